@@ -18,7 +18,7 @@ from functools import partial
 
 import numpy as np
 
-from thinsweep.mechanics.shell.core import element
+from thinsweep.mechanics.shell.core import tangent
 from thinsweep.mechanics.shell.core.factor import Factor
 from thinsweep.mechanics.shell.structure import Structure
 from thinsweep.mechanics.steel import materials
@@ -93,7 +93,7 @@ def report(name: str, parameters: dict, peak: float) -> None:
         )
         print(f"{kernel:26}{1e6 * taken / count:11.1f}{rate / 1e9:8.1f} {unit:7}{rate / limit:14.0%}")
 
-    tangents = partial(element.tangents, shells, np.arange(count), elastic, response, True, matrices)
+    tangents = partial(tangent.tangents, shells, np.arange(count), elastic, response, True, matrices)
     line("tangent", tangents, TANGENT_FLOPS * count)
     line("factorisation", partial(factor.factorise, matrices, True), factor_flops)
     line("both, in batches", partial(structure.factorise, elastic, response), TANGENT_FLOPS * count + factor_flops)

@@ -8,7 +8,7 @@ from scipy.integrate import cumulative_trapezoid
 
 from thinsweep.mechanics import threads
 from thinsweep.mechanics.arrays import Floats, Integers
-from thinsweep.mechanics.shell.core import element
+from thinsweep.mechanics.shell.core import element, tangent
 from thinsweep.mechanics.shell.core.element import Response, Shells
 from thinsweep.mechanics.shell.core.factor import Factor
 from thinsweep.mechanics.shell.core.geometry import WEIGHT, element_geometry
@@ -159,11 +159,11 @@ class Structure:
         """The function that writes the tangent matrices of some elements."""
         model, count = self.model, len(self.model.elements)
         if not model.links:
-            return lambda some, out: element.tangents(self.shells, some, pose, response, material, out)
+            return lambda some, out: tangent.tangents(self.shells, some, pose, response, material, out)
         links = model.connectors.matrices(pose, self._of_links(response.resultants), material * self._link_stiffness)
 
         def write(some: Integers, out: Floats) -> None:
-            element.tangents(self.shells, some, pose, response, material, out)
+            tangent.tangents(self.shells, some, pose, response, material, out)
             out[np.flatnonzero(some >= count)] = links[some[some >= count] - count]
 
         return write

@@ -15,6 +15,7 @@ from numba.extending import intrinsic
 
 from thinsweep.mechanics.arrays import Floats
 from thinsweep.mechanics.compiled import routine
+from thinsweep.mechanics.shell.core.lanes import broadcast
 
 Matrix = tuple[Floats, int, int]
 
@@ -44,13 +45,6 @@ class _Matrix:
         self._builder.store(value, self.pointer(row, 0, value.type), align=8)
 
 
-def _broadcast(builder: Any, value: Any) -> Any:
-    """A vector of `COLUMNS` copies of a scalar."""
-    blank, lane = ir.Constant(ir.VectorType(value.type, COLUMNS), ir.Undefined), ir.IntType(32)
-    first = builder.insert_element(blank, value, lane(0))
-    return builder.shuffle_vector(first, blank, ir.Constant(ir.VectorType(lane, COLUMNS), None))
-
-
 def _tile_code(_context: Any, shape: Any, alpha: Any, a: Any, b: Any, accumulate: Any, c: Any) -> Any:
     """`small_gram` for the first `ROWS` × `COLUMNS` entries of C. It reads all of A and B before it writes."""
 
@@ -64,9 +58,9 @@ def _tile_code(_context: Any, shape: Any, alpha: Any, a: Any, b: Any, accumulate
         with cgutils.for_range(builder, depth) as loop:
             right = B.load(loop.index, 0, vector)
             for i, total in enumerate(sums):
-                left = _broadcast(builder, A.load(loop.index, i, ir.DoubleType()))
+                left = broadcast(builder, A.load(loop.index, i, ir.DoubleType()), COLUMNS)
                 builder.store(builder.call(multiply_add, [left, right, builder.load(total)]), total)
-        factor = _broadcast(builder, arguments[1])
+        factor = broadcast(builder, arguments[1], COLUMNS)
 
         def write(i: int, wanted: Any = None) -> None:
             old = C.load(_INDEX(i), 0, vector)
@@ -84,7 +78,7 @@ def _tile_code(_context: Any, shape: Any, alpha: Any, a: Any, b: Any, accumulate
                     write(i)
             with part:
                 lanes = ir.Constant(ir.VectorType(_INDEX, COLUMNS), list(range(COLUMNS)))
-                wanted = builder.icmp_signed("<", lanes, _broadcast(builder, columns))
+                wanted = builder.icmp_signed("<", lanes, broadcast(builder, columns, COLUMNS))
                 for i in range(ROWS):
                     with builder.if_then(builder.icmp_signed("<", _INDEX(i), rows)):
                         write(i, wanted)

@@ -11,7 +11,7 @@ skew directions, and less their values in the undeformed shell, they are:
 
 Rotations are varied by spins about fixed axes: δd = δθ × d.
 
-The routines work on one element, and share these arguments:
+The routines work on a batch of elements, one in each of the `Lanes`, and share these tables:
 
     nodal   (node, 12): x, d, c₁ and c₂ at each node
     at      (point, FIELDS): g₁, d, c₁, c₂, g₂, d,₁, d,₂, x,ξ and x,η at each Gauss point
@@ -23,43 +23,62 @@ The routines work on one element, and share these arguments:
 import numpy as np
 
 from thinsweep.mechanics.arrays import Floats, Integers
-from thinsweep.mechanics.compiled import flag, index, routine
-from thinsweep.mechanics.shell.core.blocks import small_gram
-from thinsweep.mechanics.shell.core.geometry import NATURAL, SHAPE
-from thinsweep.mechanics.shell.core.vectors import Vector, add, cross, dot, get, mix, put, times, turned
+from thinsweep.mechanics.compiled import index, routine
+from thinsweep.mechanics.shell.core.geometry import NATURAL, SHAPE, Geometry
+from thinsweep.mechanics.shell.core.lanes import spread
+from thinsweep.mechanics.shell.core.tables import Batch, Table, column_of, empty, gather
+from thinsweep.mechanics.shell.core.vectors import Vector, add, cross, dot, get, mix, put, times, turned, zero
 
 # Columns of the nodal table, and of the forces conjugate to it.
 X, D, C1, C2 = map(index, range(0, 12, 3))
 # Further columns of the table of fields at the integration points, where X holds g₁.
 G1, G2, D1, D2, XI, ETA = X, *map(index, range(12, 27, 3))
 FIELDS = 27
-WORK_SHAPE = (3, 27, 56)
 
 _DRILL_HOURGLASS = 0.03
 """The share of the quadratic drilling strain that is kept: enough to give full rank, too little to lock."""
+_LINEAR = np.array([(0, 1), (1, 3), (2, 1), (2, 3), (6, 1), (7, 3)])
+"""The assumed strains that are linear along ξ or η, each with the step between points in that direction."""
+INDEPENDENT = np.array(
+    [
+        (strain, p)
+        for strain, p in np.ndindex(9, 9)
+        if not any(strain == linear and p // step % 3 == 1 for linear, step in _LINEAR)
+    ]
+)
+"""The (strain, point) pairs that fix all the assumed strains: 16 of the membrane, and then 48 others."""
 
 
 @routine
-def interpolate(pose: Floats, nodes: Integers, triads: Floats, skew: Floats, nodal: Floats, at: Floats) -> None:
-    """Fill the nodal table, and the fields `at` the integration points."""
+def interpolate(
+    pose: Floats, nodes: Integers, geometry: Geometry, batch: Batch, skew: Table, nodal: Table, at: Table
+) -> None:
+    """Fill `skew`, the nodal table, and the fields `at` the integration points."""
+    poses, triads = empty((9, 7)), empty((9, 9))
+    gather(skew, geometry.skew, batch, 0)
+    gather(triads, geometry.triads, batch, 0)
     for a in range(9):
-        put(nodal, a, X, mix(1.0, get(pose, nodes[a], X), -1.0, get(pose, nodes[4], X)))
+        gather(poses[a], pose, column_of(nodes, batch, a), 0)
+    for a in range(9):
+        put(nodal, a, X, mix(1.0, get(poses, a, X), -1.0, get(poses, index(4), X)))
         for column in (D, C1, C2):
-            put(nodal, a, column, turned(pose, nodes[a], get(triads, a, column - D)))
+            put(nodal, a, column, turned(poses, a, get(triads, a, column - D)))
     for p in range(9):
-        g1 = g2 = d1 = d2 = xi = eta = d = c1 = c2 = (0.0, 0.0, 0.0)
+        for column, first, second in ((X, G1, G2), (D, D1, D2)):
+            along1 = along2 = zero()
+            for a in range(9):
+                along1 = mix(1.0, along1, skew[p, 0, a], get(nodal, a, column))
+                along2 = mix(1.0, along2, skew[p, 1, a], get(nodal, a, column))
+            put(at, p, first, along1)
+            put(at, p, second, along2)
+        xi = eta = d = c1 = c2 = zero()
         for a in range(9):
-            x_a, d_a = get(nodal, a, X), get(nodal, a, D)
-            n, n1, n2 = SHAPE[p, a], skew[p, 0, a], skew[p, 1, a]
-            g1, g2 = mix(1.0, g1, n1, x_a), mix(1.0, g2, n2, x_a)
-            d1, d2 = mix(1.0, d1, n1, d_a), mix(1.0, d2, n2, d_a)
+            x_a = get(nodal, a, X)
             xi, eta = mix(1.0, xi, NATURAL[p, 0, a], x_a), mix(1.0, eta, NATURAL[p, 1, a], x_a)
-            d = mix(1.0, d, n, d_a)
+        for a in range(9):
+            n = SHAPE[p, a]
+            d = mix(1.0, d, n, get(nodal, a, D))
             c1, c2 = mix(1.0, c1, n, get(nodal, a, C1)), mix(1.0, c2, n, get(nodal, a, C2))
-        put(at, p, G1, g1)
-        put(at, p, G2, g2)
-        put(at, p, D1, d1)
-        put(at, p, D2, d2)
         put(at, p, XI, xi)
         put(at, p, ETA, eta)
         put(at, p, D, d)
@@ -68,7 +87,7 @@ def interpolate(pose: Floats, nodes: Integers, triads: Floats, skew: Floats, nod
 
 
 @routine
-def measure(at: Floats, strains: Floats) -> None:
+def measure(at: Table, strains: Table) -> None:
     """Fill (strain, point) with the nine measures."""
     for p in range(9):
         g1, g2, d1, d2, d = get(at, p, G1), get(at, p, G2), get(at, p, D1), get(at, p, D2), get(at, p, D)
@@ -79,34 +98,42 @@ def measure(at: Floats, strains: Floats) -> None:
 
 
 @routine
-def assume(table: Floats, width: int) -> None:
-    """Project out the parts of the strains that would lock, in a table of (strain, point × width).
+def _straighten(values: Table, step: int, share: float) -> None:
+    """Take `share` of the quadratic Legendre term out of each line of three points that are `step` apart."""
+    for line in range(3):
+        first = line * (4 - step)
+        bow = share * (values[first] - 2 * values[first + step] + values[first + 2 * step])
+        values[first] -= 2 / 9 * bow
+        values[first + step] += 5 / 18 * bow
+        values[first + 2 * step] -= 2 / 9 * bow
+
+
+@routine
+def assume(strains: Table) -> None:
+    """Project out the parts of the strains that would lock, in a table of (strain, point).
 
     Each membrane and shear strain loses its quadratic Legendre term along the directions in which it
     differentiates, which leaves the spaces of the MITC9 element. The projection is its own adjoint.
     """
-    for strain, step, share in (
-        (0, 1, 1.0),
-        (1, 3, 1.0),
-        (2, 1, 1.0),
-        (2, 3, 1.0),
-        (6, 1, 1.0),
-        (7, 3, 1.0),
-        (8, 1, 1.0 - _DRILL_HOURGLASS),
-        (8, 3, 1.0 - _DRILL_HOURGLASS),
-    ):
-        for line in range(3):
-            start, gap = np.uint64(line * (4 - step) * width), np.uint64(step * width)
-            for j in range(np.uint64(width)):
-                first, middle, last = start + j, start + gap + j, start + gap + gap + j
-                bow = share * (table[strain, first] - 2 * table[strain, middle] + table[strain, last])
-                table[strain, first] -= 2 / 9 * bow
-                table[strain, middle] += 5 / 18 * bow
-                table[strain, last] -= 2 / 9 * bow
+    for i in range(len(_LINEAR)):
+        _straighten(strains[_LINEAR[i, 0]], _LINEAR[i, 1], 1.0)
+    for step in (1, 3):
+        _straighten(strains[8], step, 1.0 - _DRILL_HOURGLASS)
 
 
 @routine
-def conjugate_forces(at: Floats, skew: Floats, s: Floats, forces: Floats) -> None:
+def lump(s: Table) -> None:
+    """Move weighted resultants to the `INDEPENDENT` points, so that they do the same work on any assumed strains."""
+    for i in range(len(_LINEAR)):
+        values, step = s[_LINEAR[i, 0]], _LINEAR[i, 1]
+        for line in range(3):
+            first = line * (4 - step)
+            values[first] += values[first + step] / 2
+            values[first + 2 * step] += values[first + step] / 2
+
+
+@routine
+def conjugate_forces(at: Table, skew: Table, s: Table, forces: Table) -> None:
     """The forces on the nodal table that do the same work as the weighted resultants `s`."""
     for a in range(9):
         for j in range(12):
@@ -128,32 +155,30 @@ def conjugate_forces(at: Floats, skew: Floats, s: Floats, forces: Floats) -> Non
 
 
 @routine
-def first_derivatives(nodal: Floats, at: Floats, skew: Floats, B: Floats, width: int) -> None:
-    """Fill the table B of (strain, point × width) with the derivatives by the element's 54 unknowns."""
-    none = (0.0, 0.0, 0.0)
+def first_derivatives(nodal: Table, at: Table, skew: Table, a: int, B: Table) -> None:
+    """Fill the table B of (unknown, strain, point) with the derivatives by the six unknowns of node a."""
+    none, d_a = zero(), get(nodal, a, D)
     for p in range(9):
         g1, g2, d1, d2, d = get(at, p, G1), get(at, p, G2), get(at, p, D1), get(at, p, D2), get(at, p, D)
         xi, eta, c1, c2 = get(at, p, XI), get(at, p, ETA), get(at, p, C1), get(at, p, C2)
-        for a in range(9):
-            n, n1, n2, d_a = SHAPE[p, a], skew[p, 0, a], skew[p, 1, a], get(nodal, a, D)
-            spin1, spin2 = cross(d_a, g1), cross(d_a, g2)
-            drill = add(cross(get(nodal, a, C1), g1), cross(get(nodal, a, C2), g2))
-            column = p * width + 6 * a
-            _put_pair(B, 0, column, times(n1, g1), none)
-            _put_pair(B, 1, column, times(n2, g2), none)
-            _put_pair(B, 2, column, mix(n1, g2, n2, g1), none)
-            _put_pair(B, 3, column, times(n1, d1), times(n1, spin1))
-            _put_pair(B, 4, column, times(n2, d2), times(n2, spin2))
-            _put_pair(B, 5, column, mix(n1, d2, n2, d1), mix(n2, spin1, n1, spin2))
-            _put_pair(B, 6, column, times(NATURAL[p, 0, a], d), times(n, cross(d_a, xi)))
-            _put_pair(B, 7, column, times(NATURAL[p, 1, a], d), times(n, cross(d_a, eta)))
-            _put_pair(B, 8, column, mix(n1, c1, n2, c2), times(n, drill))
+        n, n1, n2 = SHAPE[p, a], skew[p, 0, a], skew[p, 1, a]
+        spin1, spin2 = cross(d_a, g1), cross(d_a, g2)
+        drill = add(cross(get(nodal, a, C1), g1), cross(get(nodal, a, C2), g2))
+        _put_pair(B, index(0), p, times(n1, g1), none)
+        _put_pair(B, index(1), p, times(n2, g2), none)
+        _put_pair(B, index(2), p, mix(n1, g2, n2, g1), none)
+        _put_pair(B, index(3), p, times(n1, d1), times(n1, spin1))
+        _put_pair(B, index(4), p, times(n2, d2), times(n2, spin2))
+        _put_pair(B, index(5), p, mix(n1, d2, n2, d1), mix(n2, spin1, n1, spin2))
+        _put_pair(B, index(6), p, times(NATURAL[p, 0, a], d), times(n, cross(d_a, xi)))
+        _put_pair(B, index(7), p, times(NATURAL[p, 1, a], d), times(n, cross(d_a, eta)))
+        _put_pair(B, index(8), p, mix(n1, c1, n2, c2), times(n, drill))
 
 
 @routine
-def _put_pair(B: Floats, row: int, column: int, translation: Vector, rotation: Vector) -> None:
-    put(B, row, column, translation)
-    put(B, row, column + 3, rotation)
+def _put_pair(B: Table, strain: int, p: int, translation: Vector, rotation: Vector) -> None:
+    B[0, strain, p], B[1, strain, p], B[2, strain, p] = translation
+    B[3, strain, p], B[4, strain, p], B[5, strain, p] = rotation
 
 
 @routine
@@ -167,35 +192,41 @@ def add_spin_stiffness(K: Floats, at: int, force: Vector, v: Vector) -> None:
 
 
 @routine
-def add_second_derivatives(nodal: Floats, skew: Floats, s: Floats, forces: Floats, work: Floats, K: Floats) -> None:
-    """Add to K the geometric stiffness of the weighted resultants `s`, whose conjugate `forces` are known.
+def second_derivatives(nodal: Table, skew: Table, s: Table, pairs: Table) -> None:
+    """Fill `pairs`, of (node a, node b, 4), with the geometric stiffness of `s` that couples a's position to b.
 
-    The strains are bilinear in the nodal table. So the position of node a meets the x, d, c₁ and c₂ of node b each
-    through one number, a sum over the points of (a weight of a) × (a shape function of b, or its derivative).
-    `work`, of `WORK_SHAPE`, holds those weights, shape functions and sums.
+    The strains are bilinear in the nodal table. So the position of a meets the x, d, c₁ and c₂ of b each through one
+    number, a sum over the points of (a weight of a) × (a shape function of b, or its derivative). The first three
+    entries are the sum of b's triad times those numbers, and the last is the number for x.
     """
-    weights, shapes, sums = work[0], work[1], work[2]
-    for p in range(9):
-        for a in range(9):
-            a1, a2 = skew[p, 0, a], skew[p, 1, a]
-            shapes[p, a], shapes[9 + p, a], shapes[18 + p, a] = a1, a2, SHAPE[p, a]
-            weights[p, a], weights[9 + p, a] = s[0, p] * a1 + s[2, p] * a2, s[1, p] * a2 + s[2, p] * a1
-            weights[p, 9 + a], weights[9 + p, 9 + a] = s[3, p] * a1 + s[5, p] * a2, s[4, p] * a2 + s[5, p] * a1
-            weights[18 + p, a] = s[6, p] * NATURAL[p, 0, a] + s[7, p] * NATURAL[p, 1, a]
-            weights[18 + p, 9 + a], weights[18 + p, 18 + a] = s[8, p] * a1, s[8, p] * a2
-    width = work.shape[2]
-    for first, columns, depth, start in ((0, 24, 18, 0), (18, 32, 9, 24)):  # Widened to whole tiles.
-        left, right = (shapes, first * width, width), (weights, first * width, width)
-        small_gram((index(12), columns, depth), 1.0, left, right, flag(False), (sums, start, width))
+    weights = empty((9, 7))
     for a in range(9):
-        for column in (D, C1, C2):
-            add_spin_stiffness(K, 6 * a + 3, get(forces, a, column), get(nodal, a, column))
+        for p in range(9):
+            a1, a2, w = skew[p, 0, a], skew[p, 1, a], weights[p]
+            w[0], w[1] = s[0, p] * a1 + s[2, p] * a2, s[1, p] * a2 + s[2, p] * a1
+            w[2], w[3] = s[3, p] * a1 + s[5, p] * a2, s[4, p] * a2 + s[5, p] * a1
+            w[4], w[5], w[6] = s[6, p] * NATURAL[p, 0, a] + s[7, p] * NATURAL[p, 1, a], s[8, p] * a1, s[8, p] * a2
         for b in range(9):
-            on_x, on_d, on_c1, on_c2 = sums[b, a], sums[b, 9 + a] + sums[b, 24 + a], sums[b, 33 + a], sums[b, 42 + a]
+            on_x = on_d = on_c1 = on_c2 = spread(0.0)
+            for p in range(9):
+                b1, b2, n, w = skew[p, 0, b], skew[p, 1, b], SHAPE[p, b], weights[p]
+                on_x, on_d = on_x + (w[0] * b1 + w[1] * b2), on_d + (w[2] * b1 + w[3] * b2 + w[4] * n)
+                on_c1, on_c2 = on_c1 + w[5] * n, on_c2 + w[6] * n
             v = add(mix(on_c1, get(nodal, b, C1), on_c2, get(nodal, b, C2)), times(on_d, get(nodal, b, D)))
-            for i, j, k in ((0, 1, 2), (1, 2, 0), (2, 0, 1)):
-                K[6 * a + i, 6 * b + i] += on_x
-                K[6 * a + i, 6 * b + 3 + j] += v[k]
-                K[6 * b + 3 + j, 6 * a + i] += v[k]
-                K[6 * a + j, 6 * b + 3 + i] -= v[k]
-                K[6 * b + 3 + i, 6 * a + j] -= v[k]
+            put(pairs[a], b, X, v)
+            pairs[a, b, 3] = on_x
+
+
+@routine
+def add_second_derivatives(nodal: Table, forces: Table, pairs: Table, a: int, b: int, K: Table) -> None:
+    """Add the geometric stiffness to K, the 6 × 6 block that couples node a to node b."""
+    for i in range(3):
+        j, k = (i + 1) % 3, (i + 2) % 3
+        K[i, i] += pairs[a, b, 3]
+        K[i, 3 + j] += pairs[a, b, k]
+        K[j, 3 + i] -= pairs[a, b, k]
+        K[3 + j, i] += pairs[b, a, k]
+        K[3 + i, j] -= pairs[b, a, k]
+    if a == b:
+        for column in (D, C1, C2):
+            add_spin_stiffness(K, D, get(forces, a, column), get(nodal, a, column))

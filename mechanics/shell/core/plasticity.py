@@ -2,13 +2,16 @@
 
 Strains are (εxx, εyy, γxy). The history of a layer is its plastic strain, then the equivalent plastic strain.
 A `curve` has rows of (equivalent plastic strain, yield stress σy), and `strength` scales its stresses.
+The routines work on one point of each element of a batch, in `Lanes`.
 """
 
 import numpy as np
 
 from thinsweep.mechanics.arrays import Floats
-from thinsweep.mechanics.compiled import routine
-from thinsweep.mechanics.shell.core.vectors import Vector, dot, mix, put
+from thinsweep.mechanics.compiled import index, routine
+from thinsweep.mechanics.shell.core.lanes import LANES, Lanes, in_any, lane, spread, sqrt, where, with_lane
+from thinsweep.mechanics.shell.core.tables import Table
+from thinsweep.mechanics.shell.core.vectors import Vector, dot, get, mix, put, zero
 
 # Simpson's rule gives both the elastic and the fully plastic moment exactly, and samples the surfaces.
 LEVELS = np.array([-0.5, -0.25, 0.0, 0.25, 0.5])
@@ -28,14 +31,20 @@ def hooke(E: float, nu: float, strain: Vector) -> Vector:
 
 
 @routine
-def mises(s: Vector) -> float:
+def mises(s: Vector) -> Lanes:
     """The von Mises stress σ̄ of a plane stress."""
-    return np.sqrt(s[0] * s[0] + s[1] * s[1] - s[0] * s[1] + 3 * s[2] * s[2])
+    return sqrt(s[0] * s[0] + s[1] * s[1] - s[0] * s[1] + 3 * s[2] * s[2])
 
 
 @routine
-def _yield_stress(curve: Floats, strain: float) -> tuple[float, float]:
-    """The yield stress and its slope at an equivalent plastic strain."""
+def larger(a: Lanes, b: Lanes) -> Lanes:
+    greatest: Lanes = where(a < b, b, a)
+    return greatest
+
+
+@routine
+def _segment(curve: Floats, strain: float) -> tuple[float, float]:
+    """The yield stress and its slope at one equivalent plastic strain."""
     low, high = 0, len(curve) - 1
     if strain >= curve[high, 0]:
         return curve[high, 1], 0.0
@@ -50,31 +59,41 @@ def _yield_stress(curve: Floats, strain: float) -> tuple[float, float]:
 
 
 @routine
+def _yield_stress(curve: Floats, strength: Lanes, strain: Lanes) -> tuple[Lanes, Lanes]:
+    """The yield stress and its slope."""
+    stress, slope = spread(curve[-1, 1]), spread(0.0)
+    if len(curve) > 1:
+        for i in range(LANES):
+            found = _segment(curve, lane(strain, i))
+            stress, slope = with_lane(stress, found[0], i), with_lane(slope, found[1], i)
+    return strength * stress, where(slope, strength * slope, 0.0)
+
+
+@routine
 def _plastic_multiplier(
-    mean: float, deviator: float, a: float, b: float, curve: Floats, strength: float, strain: float
-) -> tuple[float, float]:
+    mean: Lanes, deviator: Lanes, a: float, b: float, curve: Floats, strength: Lanes, strain: Lanes
+) -> tuple[Lanes, Lanes]:
     """Solve σy(strain + x σ̄) = σ̄ for x, where σ̄² = mean / (1 + a x)² + deviator / (1 + b x)².
 
     `mean` and `deviator` are the two parts of the trial σ̄², a and b the moduli at which they shrink, and `strain`
-    the equivalent plastic strain so far. Returns the plastic multiplier x and the hardening slope H. σy/σ̄ is nearly
-    linear in x, so Newton's method needs few steps; a bracket guards it against the kinks of the curve.
+    the equivalent plastic strain so far. Returns the plastic multiplier x, which is zero within the yield surface, and
+    the hardening slope H. σy/σ̄ is nearly linear in x, so Newton's method needs few steps; a bracket guards it against
+    the kinks of the curve.
     """
-    x, low, high, slope = 0.0, 0.0, np.inf, 0.0
+    x = low = slope = spread(0.0)
+    p, q, high = spread(1.0), spread(1.0), spread(np.inf)
     for _ in range(60):
-        p, q = 1 / (1 + a * x), 1 / (1 + b * x)
-        stress = np.sqrt(mean * p * p + deviator * q * q)
-        limit, slope = _yield_stress(curve, strain + x * stress)
-        limit, slope = strength * limit, strength * slope
-        if abs(limit - stress) < 1e-11 * stress:
+        stress = sqrt(mean * p * p + deviator * q * q)
+        limit, slope = _yield_stress(curve, strength, strain + x * stress)
+        outside, inside = limit < (1 - 1e-11) * stress, (limit > (1 + 1e-11) * stress) * (x > 0.0)
+        if not in_any(outside + inside):
             break
-        if limit < stress:
-            low = x
-        else:
-            high = x
-        falling = (a * mean * p**3 + b * deviator * q**3) / stress
-        x -= (limit - stress) / (slope * (stress - x * falling) + limit * falling / stress)
-        if not low < x < high:
-            x = (low + high) / 2
+        low, high = where(outside, x, low), where(inside, x, high)
+        falling = a * mean * p * p * p + b * deviator * q * q * q
+        squared = stress * stress
+        newton = x - (limit - stress) * squared / (slope * stress * (squared - x * falling) + limit * falling)
+        x = where(outside + inside, where((low < newton) * (newton < high), newton, (low + high) / 2), x)
+        p, q = 1 / (1 + a * x), 1 / (1 + b * x)
     return x, slope
 
 
@@ -83,18 +102,17 @@ def integrate_layers(
     E: float,
     nu: float,
     curve: Floats,
-    strength: float,
-    t: float,
+    strength: Lanes,
+    t: Lanes,
     stretch: Vector,
     curvature: Vector,
-    old: Floats,
-    new: Floats,
-    moduli: Floats,
-) -> tuple[Vector, Vector, float]:
+    history: Table,
+    moduli: Table,
+) -> tuple[Vector, Vector, Lanes]:
     """Return the forces, the moments and the largest von Mises stress at one point of a shell.
 
-    This is the return mapping. t is the thickness, the strain at a height z is `stretch` + z `curvature`, and `old`
-    is the last converged history. Writes the history into `new` and the consistent 6 × 6 tangent into `moduli`.
+    This is the return mapping. t is the thickness, the strain at a height z is `stretch` + z `curvature`, and
+    `history` is the last converged one. Updates it, and writes the consistent 6 × 6 tangent into `moduli`.
 
     With σ̄² = σᵀ P σ, backward Euler gives Δεp = x P σ. P and the elastic moduli C share their eigenvectors,
     the mean stress and the deviator, so each of those simply shrinks (Simo and Taylor, 1986):
@@ -104,18 +122,18 @@ def integrate_layers(
     3. Tangent: Ξ − Ξn ⊗ Ξn / (n · Ξn + H σ̄² / (1 − H x)), with Ξ = (C⁻¹ + x P)⁻¹ and n = P σ.
     """
     bulk, shear = E / (2 * (1 - nu)), E / (2 * (1 + nu))
-    force = moment = (0.0, 0.0, 0.0)
-    largest = 0.0
+    force = moment = zero()
+    largest = spread(0.0)
     # The moments of order 0, 1 and 2 of the tangent: its diagonal, and its entries (1, 2), (0, 2) and (0, 1).
-    on0 = on1 = on2 = off0 = off1 = off2 = (0.0, 0.0, 0.0)
+    on0 = on1 = on2 = off0 = off1 = off2 = zero()
     for layer in range(LAYERS):
         z, share = t * LEVELS[layer], t * SHARES[layer]
-        plastic, hardened = (old[layer, 0], old[layer, 1], old[layer, 2]), old[layer, 3]
+        plastic, hardened = get(history, layer, index(0)), history[layer, 3]
         # 1.
         s = hooke(E, nu, mix(1.0, mix(1.0, stretch, z, curvature), -1.0, plastic))
         stress = mises(s)
-        k, g, soft, flow = bulk, shear, 0.0, (0.0, 0.0, 0.0)
-        if stress > strength * curve[0, 1] and stress > strength * _yield_stress(curve, hardened)[0]:
+        k, g, soft, flow = spread(bulk), spread(shear), spread(0.0), zero()
+        if in_any(stress > strength * curve[0, 1]):
             # 2.
             p, q = (s[0] + s[1]) / 2, (s[0] - s[1]) / 2
             x, H = _plastic_multiplier(p * p, 3 * (q * q + s[2] * s[2]), bulk, 3 * shear, curve, strength, hardened)
@@ -127,14 +145,14 @@ def integrate_layers(
             plastic, hardened = mix(1.0, plastic, x, n), hardened + x * stress
             # 3.
             flow = (k * p + 3 * g * q, k * p - 3 * g * q, g * n[2])
-            soft = (1 - H * x) / (dot(n, flow) * (1 - H * x) + H * stress * stress)
-        new[layer, 0], new[layer, 1], new[layer, 2] = plastic
-        new[layer, 3] = hardened
+            soft = where(x, (1 - H * x) / (dot(n, flow) * (1 - H * x) + H * stress * stress), 0.0)
+            put(history, layer, index(0), plastic)
+            history[layer, 3] = hardened
         force, moment = mix(1.0, force, share, s), mix(1.0, moment, share * z, s)
-        largest = max(largest, stress)
+        largest = larger(largest, stress)
         f0, f1, f2 = flow
         on = (k + g - soft * f0 * f0, k + g - soft * f1 * f1, g - soft * f2 * f2)
-        off = (-soft * f1 * f2, -soft * f0 * f2, k - g - soft * f0 * f1)
+        off = (0.0 - soft * f1 * f2, 0.0 - soft * f0 * f2, k - g - soft * f0 * f1)
         on0, on1, on2 = mix(1.0, on0, share, on), mix(1.0, on1, share * z, on), mix(1.0, on2, share * z * z, on)
         off0, off1 = mix(1.0, off0, share, off), mix(1.0, off1, share * z, off)
         off2 = mix(1.0, off2, share * z * z, off)

@@ -1,7 +1,11 @@
-"""Three-component vectors as tuples, which compiled code keeps in registers."""
+"""Three-component vectors as tuples, which compiled code keeps in registers.
+
+The components are floats in an array, or `Lanes` in a table.
+"""
 
 from thinsweep.mechanics.arrays import Floats
-from thinsweep.mechanics.compiled import routine
+from thinsweep.mechanics.compiled import index, routine
+from thinsweep.mechanics.shell.core.lanes import spread
 
 Vector = tuple[float, float, float]
 
@@ -15,6 +19,12 @@ def get(array: Floats, i: int, j: int) -> Vector:
 @routine
 def put(array: Floats, i: int, j: int, v: Vector) -> None:
     array[i, j], array[i, j + 1], array[i, j + 2] = v
+
+
+@routine
+def zero() -> Vector:
+    """In `Lanes`."""
+    return spread(0.0), spread(0.0), spread(0.0)
 
 
 @routine
@@ -49,3 +59,16 @@ def turned(pose: Floats, node: int, v: Vector) -> Vector:
     axis = pose[node, 3], pose[node, 4], pose[node, 5]
     twice = times(2.0, cross(axis, v))
     return add(mix(1.0, v, pose[node, 6], twice), cross(axis, twice))
+
+
+@routine
+def apply(T: Floats, v: Vector) -> Vector:
+    """T v, for a 3 × 3 matrix T."""
+    return dot(get(T, index(0), index(0)), v), dot(get(T, index(1), index(0)), v), dot(get(T, index(2), index(0)), v)
+
+
+@routine
+def apply_transpose(T: Floats, v: Vector) -> Vector:
+    """Tᵀ v."""
+    first, second, third = get(T, index(0), index(0)), get(T, index(1), index(0)), get(T, index(2), index(0))
+    return add(mix(v[0], first, v[1], second), times(v[2], third))
