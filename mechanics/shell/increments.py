@@ -22,6 +22,8 @@ _SETTLED = 8.0
 _PEAK_TOLERANCE = 2e-4
 _BIFURCATION_TOLERANCE = 4e-3
 _MOST_CUTS = 9
+_SLOW_ITERATIONS = 2
+"""How many are borne before the tangent is factorised again, which costs as much as eight."""
 _SHORTEST_STEP = 1e-6
 
 
@@ -173,7 +175,8 @@ class Stepper:
         scale = self._flexibility * max(point.highest, abs(point.load + guess[-1])) ** 2
         total, pose = guess.copy(), structure.moved(point.pose, guess[:-1])
         response, force = structure.linearised(point.pose, straight[:-1], pose, point.history)
-        along, factorisations, settled, work = guess, 0, False, np.inf
+        along, factorisations, slow, settled, work = guess, 0, 0, False, np.inf
+        far = point.rising and max(abs(guess[-1]), abs(straight[-1])) > _BIFURCATION_TOLERANCE * point.highest
         tried: list[tuple[Floats, Floats]] = []
 
         def correction(residual: Floats, solved: Floats | None = None) -> tuple[Floats, float, float]:
@@ -185,7 +188,7 @@ class Stepper:
             moved = self._norm(change) / (_RELATIVE_CHANGE * reach + 1e-9 * point.highest)
             return change, work, max(np.sqrt(work / _CONVERGED), moved)
 
-        for _ in range(5 * self.control.patience):
+        for _ in range(8 * self.control.patience):
             if factorisations:
                 force = structure.respond(pose, point.history, response).force
             residual = (point.load + total[-1]) * self._load - force
@@ -193,11 +196,15 @@ class Stepper:
             change, work, distance = correction(residual) if factorisations else (guess, np.inf, np.inf)
             if settled and distance < 1:
                 return self._point(point, pose, response, total, along), self._norm(total - guess) / reach
-            if not work < 0.6 * before or (distance < _SETTLED / 2 and not settled):
+            slow += not work < 0.6 * before
+            if slow > _SLOW_ITERATIONS or not work < 2 * before or (distance < _SETTLED / 2 and not settled):
                 if factorisations == self.control.patience:
                     return None
-                factorisations += 1
-                solved = structure.factorise(pose, response).solve(np.array([self._load, residual]))
+                factorisations, slow = factorisations + 1, 0
+                factor = structure.factorise(pose, response)
+                if far and factor.negative > point.negative + 1:
+                    return None  # It has passed a bifurcation, so it would be refused even if it converged.
+                solved = factor.solve(np.array([self._load, residual]))
                 along = np.append(solved[0], 1.0)
                 change, work, distance = correction(residual, solved[1])
                 settled, tried = distance < _SETTLED, []

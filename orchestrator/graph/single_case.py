@@ -51,13 +51,15 @@ def results(target: str | Sequence[str], parameters: Mapping[str, Any]) -> xr.Da
         raise BadInput(f"{error}.") from None
     except (Failure, AnalysisError) as error:
         raise RunError(f"{error}.") from None
-    case, found = graph.grid.case(0, PARAMETERS), xr.Dataset()
+    case = graph.grid.case(0, PARAMETERS)
+    variables: dict[str, tuple[Any, ...]] = {}
     for stage in (layer.stage for layer in graph.layers):
         for each in (variable for variable in stage.variables if variable.exists_under([case["load"]])):
             value = records[stage.name].values.get(each.name, "" if each.text else np.nan)
-            if each.name == cautions.VARIABLE.name and each.name in found:
-                value = cautions.join([found[each.name].item(), value])
-            found[each.name] = each.dims, value, {"units": each.units, "long_name": each.long_name}
+            if each.name == cautions.VARIABLE.name and each.name in variables:
+                value = cautions.join([variables[each.name][1], value])
+            variables[each.name] = each.dims, value, {"units": each.units, "long_name": each.long_name}
+    found = xr.Dataset(variables)
     for parameter in (each for each in PARAMETERS.values() if each.coordinate in found.dims):
         labels = np.array(case[parameter.name])
         found.coords[parameter.coordinate] = parameter.coordinate, labels, {"units": parameter.units}

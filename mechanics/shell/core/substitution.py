@@ -9,23 +9,51 @@ from thinsweep.mechanics.arrays import Floats, Integers
 from thinsweep.mechanics.compiled import kernel, routine
 from thinsweep.mechanics.shell.core.blocks import ROWS
 from thinsweep.mechanics.shell.core.dissection import Dissection
+from thinsweep.mechanics.shell.core.lanes import LANES, lane, load, prefetch, store
+from thinsweep.mechanics.shell.core.tables import empty
+
+
+@routine
+def _at(values: Floats, i: int) -> float:
+    """`values[i]`, without the test for a negative index."""
+    return np.float64(values[np.uint64(i)])
+
+
+@routine
+def _fetch(u: Floats, at: int) -> None:
+    """Fetch ahead as many entries as one step uses. The rows are too short for the processor to foresee that."""
+    for third in range(3):
+        prefetch(u, at + third * ROWS * LANES // 3)
 
 
 @routine
 def _forward(u: Floats, signs: Floats, pivots: int, x: Floats) -> None:
     """Forward substitution in one front: `x` holds its unknowns, and `u` its rows of U. Six rows go at a time."""
-    n = len(x)
-    for top in range(0, pivots, ROWS):
-        end = top + ROWS if top + ROWS <= pivots else n
-        for k in range(top, min(end, pivots)):
-            x[k] /= u[k * n + k]
-            for j in range(k + 1, end):
-                x[j] -= x[k] * u[k * n + j]
-        if end < n:
-            x0, x1, x2, x3, x4, x5 = x[top], x[top + 1], x[top + 2], x[top + 3], x[top + 4], x[top + 5]
-            rest, (u0, u1, u2, u3, u4, u5) = x[end:], _six_rows(u, top * n + end, n)
-            for j in range(len(rest)):
-                rest[j] -= x0 * u0[j] + x1 * u1[j] + x2 * u2[j] + x3 * u3[j] + x4 * u4[j] + x5 * u5[j]
+    n, whole, known = len(x), pivots - pivots % ROWS, empty((ROWS,))
+    for top in range(0, whole, ROWS):
+        for i in range(ROWS):
+            value = _at(x, top + i)
+            for k in range(i):
+                value -= lane(known[k], 0) * _at(u, (top + k) * n + top + i)
+            value *= 1 / _at(u, (top + i) * (n + 1))
+            known[i], x[np.uint64(top + i)] = value, value
+        tail = n - (n - top - ROWS) % LANES
+        for j in range(top + ROWS, tail, LANES):
+            _fetch(u, (top + 2 * ROWS) * n + ROWS * j)
+            values = load(x, j)
+            for k in range(ROWS):
+                values -= known[k] * load(u, (top + k) * n + j)
+            store(x, j, values)
+        for j in range(tail, n):
+            value = _at(x, j)
+            for k in range(ROWS):
+                value -= lane(known[k], 0) * _at(u, (top + k) * n + j)
+            x[np.uint64(j)] = value
+    for k in range(whole, pivots):
+        x[k] /= u[k * n + k]
+        rest, row, value = x[k + 1 :], u[k * n + k + 1 :], x[k]
+        for j in range(len(rest)):
+            rest[j] -= value * row[j]
     for k in range(pivots):
         x[k] *= signs[k]
 
@@ -33,28 +61,31 @@ def _forward(u: Floats, signs: Floats, pivots: int, x: Floats) -> None:
 @routine
 def _backward(u: Floats, pivots: int, x: Floats) -> None:
     """Back substitution in one front, with the arguments of `_forward`."""
-    n = len(x)
-    for top in range((pivots - 1) // ROWS * ROWS, -1, -ROWS):
-        end = top + ROWS if top + ROWS <= pivots else n
-        if end < n:
-            s0 = s1 = s2 = s3 = s4 = s5 = 0.0
-            rest, (u0, u1, u2, u3, u4, u5) = x[end:], _six_rows(u, top * n + end, n)
-            for j in range(len(rest)):
-                s0, s1, s2 = s0 + u0[j] * rest[j], s1 + u1[j] * rest[j], s2 + u2[j] * rest[j]
-                s3, s4, s5 = s3 + u3[j] * rest[j], s4 + u4[j] * rest[j], s5 + u5[j] * rest[j]
-            for i, total in enumerate((s0, s1, s2, s3, s4, s5)):
-                x[top + i] -= total
-        for k in range(min(end, pivots) - 1, top - 1, -1):
-            total = x[k]
-            for j in range(k + 1, end):
-                total -= u[k * n + j] * x[j]
-            x[k] = total / u[k * n + k]
-
-
-@routine
-def _six_rows(u: Floats, at: int, n: int) -> tuple[Floats, ...]:
-    """Six rows of a matrix of width n, each from the column of the entry `at` onward."""
-    return u[at:], u[at + n :], u[at + 2 * n :], u[at + 3 * n :], u[at + 4 * n :], u[at + 5 * n :]
+    n, whole, sums = len(x), pivots - pivots % ROWS, empty((ROWS,))
+    for k in range(pivots - 1, whole - 1, -1):
+        rest, row, value = x[k + 1 :], u[k * n + k + 1 :], x[k]
+        for j in range(len(rest)):
+            value -= rest[j] * row[j]
+        x[k] = value / u[k * n + k]
+    for top in range(whole - ROWS, -1, -ROWS):
+        for k in range(ROWS):
+            sums[k] = 0.0
+        # From the far end, so that the unknowns found last are needed last.
+        head = top + ROWS + (n - top - ROWS) % LANES
+        for j in range(n - LANES, head - 1, -LANES):
+            _fetch(u, (top - 2 * ROWS) * n + ROWS * j)
+            values = load(x, j)
+            for k in range(ROWS):
+                sums[k] += values * load(u, (top + k) * n + j)
+        for i in range(ROWS - 1, -1, -1):
+            value, start = _at(x, top + i), (top + i) * n
+            for each in range(LANES):
+                value -= lane(sums[i], each)
+            for j in range(top + ROWS, top + ROWS + LANES - 1):
+                value -= _at(u, start + j) * _at(x, j) if j < head else 0.0
+            for k in range(ROWS - 1, i, -1):
+                value -= _at(u, start + top + k) * _at(x, top + k)
+            x[np.uint64(top + i)] = value * (1 / _at(u, start + top + i))
 
 
 @kernel
