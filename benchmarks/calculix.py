@@ -1,11 +1,11 @@
-"""thinsweep and CalculiX side by side, one thread each. Needs `ccx` on the PATH.
+"""The strengths of thinsweep and CalculiX side by side. Needs `ccx` on the PATH.
 
     python benchmarks/calculix.py stubs     # strength after a snap, against a dynamic step
-    python benchmarks/calculix.py members   # a dozen beams and columns: strengths, and CPU times
+    python benchmarks/calculix.py members   # a dozen beams and columns: strengths on ever finer meshes
     python benchmarks/calculix.py loads     # the same under transverse and eccentric loads
 
 Each prints the tables of docs/calculix.md. CalculiX's results are kept in runs/calculix, so a second run repeats only
-ours. Times are of the CPU, without the start of Python.
+ours.
 """
 
 import os
@@ -13,7 +13,6 @@ import os
 os.environ |= {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 import argparse
-import time
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -24,8 +23,6 @@ import thinsweep
 
 FINER = 1.5
 """Our last mesh has elements this many times smaller than those of the last mesh in a member's list."""
-ACCURACY = 0.03
-"""For the times at the same accuracy: how near a strength must be to that of our last mesh."""
 
 
 class Ours(NamedTuple):
@@ -33,16 +30,12 @@ class Ours(NamedTuple):
 
     strength: float
     first_peak: float
-    seconds: float
 
 
 def ours(parameters: dict[str, object], mesh: float | str) -> Ours:
-    began = time.process_time()
     found = thinsweep.solve("collapse", **parameters, mesh=mesh)
     letter = "M" if "Mu" in found else "P"
-    return Ours(
-        float(found[f"{letter}u"]), float(found.get(f"{letter}_first_peak", np.nan)), time.process_time() - began
-    )
+    return Ours(float(found[f"{letter}u"]), float(found.get(f"{letter}_first_peak", np.nan)))
 
 
 def row(*cells: object) -> None:
@@ -88,28 +81,16 @@ def members(compute: bool, chosen: dict[str, Any] = MEMBERS) -> None:
         *("Member", "Sizes, mm", "CalculiX", "Last change", "Ours", "Last change"),
         *("CalculiX over ours", "Our default mesh over ours"),
     )
-    times = {}
     for name, (parameters, sizes) in chosen.items():
         runs = list(member_runs(name, compute))
-        theirs = [(result.strength, result.seconds[result.peak]) for *_, result in runs]
+        theirs = [result.strength for *_, result in runs]
         found = [ours(parameters, size) for size in (*sizes, sizes[-1] / FINER)]
         unit, best = 1e3 if parameters.get("load") in ("compression", "beam-column") else 1e6, found[-1].strength
         row(
-            *(name, ", ".join(map(str, sizes[: len(runs)])), *sequence([strength for strength, _ in theirs], unit)),
+            *(name, ", ".join(map(str, sizes[: len(runs)])), *sequence(theirs, unit)),
             *sequence([each.strength for each in found], unit),
-            *(change(theirs[-1][0], best), change(ours(parameters, "normal").strength, best)),
+            *(change(theirs[-1], best), change(ours(parameters, "normal").strength, best)),
         )
-        accurate = [
-            next((seconds for strength, *_, seconds in each if abs(strength / best - 1) <= ACCURACY), np.nan)
-            for each in (theirs, found)
-        ]
-        times[name] = runs[-1][1], theirs[-1][1], found[len(runs) - 1].seconds, accurate[0] / accurate[1]
-    header("Member", "Elements", "CalculiX, s", "Ours, s", "Ratio on the same mesh", "Ratio at the same accuracy")
-    for name, (elements, slow, fast, ratio) in times.items():
-        at_accuracy = "not reached" if np.isnan(ratio) else f"{ratio:.0f}"
-        row(name, elements, f"{slow:.0f}", f"{fast:.2f}", f"{slow / fast:.0f}", at_accuracy)
-    medians = np.nanmedian([(slow / fast, ratio) for _, slow, fast, ratio in times.values()], axis=0)
-    row("Median", "", "", "", *(f"{median:.0f}" for median in medians))
 
 
 def main() -> None:
@@ -117,7 +98,6 @@ def main() -> None:
     parser.add_argument("part", choices=("stubs", "members", "loads"))
     parser.add_argument("--cached", action="store_true", help="leave out the meshes that CalculiX has not yet run")
     given = parser.parse_args()
-    ours(MEMBERS["Box stub"][0], 40)  # Loads the compiled kernels.
     {"stubs": stubs, "members": members, "loads": partial(members, chosen=LOADED)}[given.part](not given.cached)
 
 

@@ -21,10 +21,12 @@ _BOX = {"points": "0 0; 70 0; 70 50; 0 50", "closed": True}
 _HOLE = {"holes": "rectangular", "hole_length": 60, "hole_width": 36, "hole_pitch": 270}
 _STAINLESS = {"material": "ramberg-osgood", "n": 6, "fu": 620, "radius": 4}
 
+_ZED = _member("zed", 124, 58, 9, 0.48, 246, 550, **_FIXED)
 STUBS = {
-    "Hat": (_member("hat", 110, 60, 12, 0.56, 232, 550, **_FIXED), (15, 10)),
-    "Zed": (_member("zed", 124, 58, 9, 0.48, 246, 550, **_FIXED), (15, 10)),
-    "Lipped channel": (_member("lipped-channel", 100, 50, 12, 0.5, 220, 550, **_FIXED), (14, 9)),
+    "Hat": (_member("hat", 110, 60, 12, 0.56, 232, 550, **_FIXED), (15, 10, 7)),
+    "Lipped channel": (_member("lipped-channel", 100, 50, 12, 0.5, 220, 550, **_FIXED), (14, 9, 6)),
+    "Zed": (_ZED, (15, 10, 7, 5)),
+    "Zed with 0.5 t": (_ZED | {"imperfection": 0.5}, (10, 5)),
 }
 """Stubs that snap, each with its element sizes in mm."""
 

@@ -3,6 +3,7 @@
 import hashlib
 import os
 import re
+import subprocess
 import tempfile
 import time
 from dataclasses import dataclass, replace
@@ -11,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-from thinsweep.inputs.parameters import PARAMETERS
+from thinsweep.inputs.parameters import with_defaults
 from thinsweep.mechanics.arrays import Floats
 from thinsweep.orchestrator.graph.single_case import solve
 from thinsweep.results.export.deck import Collapse, Deck, deck_text
@@ -20,6 +21,7 @@ from thinsweep.tasks.shell import imperfections, steel
 from thinsweep.tasks.shell.member import Member
 
 CACHE = Path(__file__).parents[1] / "runs/calculix"
+_ONE_THREAD = {"OMP_NUM_THREADS": "1"}
 _PLASTIC = ("fy", "material", "n", "fu", "imperfection")
 _ENERGIES = ("internal energy", "kinetic energy", "work performed by the damping forces")
 
@@ -54,7 +56,7 @@ def rounded(value: float) -> float:
 def deck_of(parameters: dict[str, object]) -> Deck:
     """The collapse deck of a member, made with no collapse analysis. Its travel is the linear one at first yield."""
     records = solve("buckling", **{name: value for name, value in parameters.items() if name not in _PLASTIC})
-    case = {name: parameter.read(parameters.get(name)) for name, parameter in PARAMETERS.items()}
+    case = with_defaults(parameters)
     member, buckling = Member.of(case, records["mesh"]), records["buckling"]
     first_yield = case["fy"] * unit_stress_load(case)
     travel = first_yield * member.model.load_vector @ member.elastic().linear_solution
@@ -78,13 +80,23 @@ def run(deck: Deck, earliest: float = 0.0, compute: bool = True) -> Result | Non
             return Result(**stored)
     if not compute:
         return None
-    result = _computed(deck, earliest)
+    result = run_afresh(deck, earliest)
     CACHE.mkdir(parents=True, exist_ok=True)
     np.savez(CACHE / f"{key}-{hashlib.sha256(offsets.tobytes()).hexdigest()[:8]}.npz", offsets=offsets, **vars(result))
     return result
 
 
-def _computed(deck: Deck, earliest: float) -> Result:
+def buckling_seconds(deck: Deck) -> float:
+    """The CPU time of an eigenvalue deck."""
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "deck.inp").write_text(deck_text(deck, "calculix"))
+        before = os.times()
+        subprocess.run(["ccx", "deck"], cwd=folder, env=os.environ | _ONE_THREAD, capture_output=True, check=True)
+        return sum(os.times()[2:4]) - sum(before[2:4])
+
+
+def run_afresh(deck: Deck, earliest: float = 0.0) -> Result:
+    """As `run`, without the cache."""
     text, collapse = deck_text(deck, "calculix"), deck.collapse
     scale = float(re.search(r"divided by (\S+)\.\n", text)[1])
     ramp = np.array(re.search(r"NAME=RAMP\n(.*)", text)[1].split(","), dtype=float).reshape(-1, 2).T
@@ -93,7 +105,7 @@ def _computed(deck: Deck, earliest: float) -> Result:
         Path(folder, "deck.inp").write_text(text)
         printed = Path(folder, "deck.dat")
         printed.touch()
-        process = psutil.Popen(["ccx", "deck"], cwd=folder, stdout=log, env=os.environ | {"OMP_NUM_THREADS": "1"})
+        process = psutil.Popen(["ccx", "deck"], cwd=folder, stdout=log, env=os.environ | _ONE_THREAD)
         try:
             ended = False
             while not ended:
