@@ -24,7 +24,7 @@ import numpy as np
 import pandas as pd
 from member_draws import draw
 
-from thinsweep.inputs.parameters import PARAMETERS
+from thinsweep.inputs.parameters import with_defaults
 from thinsweep.mechanics.beam_theory import global_buckling
 from thinsweep.mechanics.errors import AnalysisError
 from thinsweep.orchestrator.graph.single_case import solve_case
@@ -68,7 +68,7 @@ def direct_strength(case: Case, first_yield: float, lowest: float) -> float:
 
 def examine(seed: int) -> dict[str, Any]:
     given, began = draw(seed), time.process_time()
-    case = {name: parameter.read(given.get(name)) for name, parameter in PARAMETERS.items()}
+    case = with_defaults(given)
     letter, row = actions_of(case).load.measure.symbol, {"seed": seed}
     try:
         records = solve_case("collapse", case)

@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 import thinsweep
 from thinsweep import plot, post
 from thinsweep._pictures import Pictures
-from thinsweep.inputs.parameters import PARAMETERS
+from thinsweep.inputs.parameters import PARAMETERS, with_defaults
 from thinsweep.inputs.parameters.parameter import Parameter, spell
 from thinsweep.orchestrator.graph.case_records import CaseRecords
 from thinsweep.results.display_units import UnitChoice
@@ -112,7 +112,7 @@ def reference() -> str:
 
 
 def pictures_of(given: dict[str, Any]) -> Pictures:
-    case = {name: parameter.read(given.get(name)) for name, parameter in PARAMETERS.items()}
+    case = with_defaults(given)
     return Pictures(CaseRecords(case), UnitChoice.of("si"))
 
 
@@ -130,13 +130,13 @@ def _shapes() -> Figure:
     return figure
 
 
-def _members(variants: list[dict[str, Any]], common: dict[str, Any], picture: str) -> Figure:
+def _members(variants: list[dict[str, Any]], common: dict[str, Any], picture: str, legend: bool = False) -> Figure:
     figure = Figure(figsize=(11, 1.8 * len(variants)), layout="constrained")
     for axes, given in zip(figure.subplots(len(variants) // 2, 2).flat, variants, strict=True):
         drawn = getattr(pictures_of(MEMBER | common | given), picture)()
         scene.draw(figure, axes, drawn)
         axes.set_title(style.title_of(", ".join(f"{name} = {value}" for name, value in given.items()), 64), fontsize=9)
-        if variants is LOADS:
+        if legend:
             lines = {mark.label: Line2D([], [], color=mark.colour) for mark in drawn.marks}
             axes.legend(lines.values(), lines, loc="lower right", fontsize=7, frameon=False)
     return figure
@@ -147,7 +147,7 @@ def main() -> None:
     directions = [{"direction": each} for each in ("inward", "outward")]
     drawings = {
         "shapes": _shapes(),
-        "loads": _members(LOADS, {}, "mesh"),
+        "loads": _members(LOADS, {}, "mesh", legend=True),
         "holes": _members(HOLES, {"hole_pitch": 150, "flange": 30, "mesh": "normal"}, "mesh"),
         "directions": _members(directions, {"imperfection": "even-distortional 1", "length": 400}, "imperfection"),
     }

@@ -88,11 +88,12 @@ def _notices(table: "Table", columns: Columns) -> list[str]:
 
 def _table(data: bytes, name: str, patterns: dict[str, str]) -> tuple["Table", Columns]:
     """The table, and the column whose name matches each pattern."""
-    from thinsweep.inputs.tables.table import read_table, split_header, split_suffix  # It needs the parameters.
+    # These need the parameters.
+    from thinsweep.inputs.tables.header import split_unit
+    from thinsweep.inputs.tables.table import read_table
 
     def meaning(header: str) -> tuple[str, str] | None:
-        stem, unit = split_header(narrow(header))
-        stem, unit = (stem, unit) if unit else split_suffix(stem)
+        stem, unit = split_unit(header)
         return next(((each, unit) for each, pattern in patterns.items() if re.search(pattern, stem.casefold())), None)
 
     def takes_unit(header: str, dimension: str) -> bool:

@@ -1,6 +1,7 @@
 """All the input parameters, by name. Any of them may be fixed, be an axis or be a table column."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from typing import Any
 
 from thinsweep.inputs.errors import closest
 from thinsweep.inputs.parameters.actions import ACTIONS
@@ -36,3 +37,8 @@ def resembled(name: str, among: Collection[str] = PARAMETERS) -> str | None:
     spellings = {other: known for known in among for other in PARAMETERS[known].known_as}
     spellings |= {known: known for known in among}
     return spellings.get(closest(name, spellings, 0.8) or "")
+
+
+def with_defaults(given: Mapping[str, Any]) -> dict[str, Any]:
+    """The value of every parameter, from those that are given. No formula is evaluated, and no case is checked."""
+    return {name: parameter.read(given.get(name)) for name, parameter in PARAMETERS.items()}

@@ -52,14 +52,20 @@ def split_suffix(name: str) -> tuple[str, str]:
     return name, ""
 
 
+def split_unit(header: str) -> tuple[str, str]:
+    """The name and its unit: the one in brackets, or else the one that it ends in."""
+    name, unit = split_header(narrow(header))
+    return (name, unit) if unit else split_suffix(name)
+
+
 def identifier(text: str) -> str:
     return re.sub(r"\W+", "_", text).strip("_")
 
 
 def takes_unit(header: str, dimension: str) -> bool:
     """The default `TakesUnit`, for columns that are named after parameters or loads."""
-    name, unit = split_header(header)
-    if unit or split_suffix(name)[1]:
+    name, unit = split_unit(header)
+    if unit:
         return False
     known = [each.bare_dimension for each in PARAMETERS.values() if each.name.casefold() == name.casefold()]
     return dimension in known if known else dimension in _LOADS and bool(_LOADS[dimension].match(name))
@@ -111,8 +117,7 @@ def _with_unit(name: str, unit: str, row: Row) -> str:
     """The name with the unit that `row` gives below it, unless the name has that unit already."""
     if not name or not unit:
         return name
-    stem, own = split_header(narrow(name))
-    own = own or split_suffix(stem)[1]
+    own = split_unit(name)[1]
     first, second = units.find_unit(own), units.find_unit(unit)
     if own == unit or (first and second and (first.dimension, first.factor) == (second.dimension, second.factor)):
         return name

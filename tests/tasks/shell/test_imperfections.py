@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from thinsweep.inputs.parameters import PARAMETERS
+from thinsweep.inputs.parameters import with_defaults
 from thinsweep.mechanics.errors import AnalysisError, InputError
 from thinsweep.orchestrator.graph.single_case import solve
 from thinsweep.tasks.section import properties_of, section_of
@@ -26,7 +26,7 @@ HOLES = {"holes": "rectangular", "hole_length": 60, "hole_width": 30, "hole_pitc
 def _built(items, buckled):
     given = dict(items)
     records = solve("buckling" if buckled else MESH, **given)
-    case = {name: parameter.read(given.get(name)) for name, parameter in PARAMETERS.items()}
+    case = with_defaults(given)
     return Member.of(case, records["mesh"]), records["buckling"].arrays if buckled else {}
 
 
