@@ -122,13 +122,13 @@ class _Search(NamedTuple):
             if mode and share > 0.5:
                 modes.append(mode)
             elif self._share(name, pure := Mode(factor, self.model.nodal(trial), "pure")) > 0.5:
-                # A deep or perforated web can bend further than the flanges turn. The load still counts.
-                # That is so for the softest trial alone: shorter waves would slide down to the local load.
-                mixed = name == "distortional" and 100 * share > MIXED and factor == factors[0]
-                if name == "global" and mode and 100 * share > MIXED and _REPELLED * mode.factor < factor:
-                    # The quotient is the mean of eigenmodes that lie far apart, and one of them is well below it.
-                    pure = pure._replace(source="blend")
-                modes.append(Mode(mode.factor, pure.shape, "blend") if mode and mixed else pure)
+                # A deep or perforated web can bend further than the flanges move. The load still counts. For distortion
+                # that is so of the softest trial alone: shorter waves would slide down to the local load.
+                if mode and 100 * share > MIXED:
+                    lower = _REPELLED * mode.factor < factor
+                    if {"distortional": factor == factors[0], "global": lower}.get(name):
+                        pure = Mode(mode.factor, pure.shape, "blend")
+                modes.append(pure)
         if not modes and len(factors):  # In a stub even the trials are mostly of another kind, but still bound it.
             return Mode(float(factors[0]), self.model.nodal(trials[0]), "pure")
         return min(modes, key=lambda mode: mode.factor, default=None)

@@ -38,14 +38,14 @@ class Structure:
         self.model, self.material = model, material
         count = len(model.elements)
         nodes = model.nodes if imperfection is None else model.nodes + imperfection
-        self.rest = np.column_stack([nodes, np.zeros_like(nodes), np.ones(len(nodes))])
+        self.rest = np.ascontiguousarray(np.column_stack([nodes, np.zeros_like(nodes), np.ones(len(nodes))]))
         self.virgin = np.zeros((count, 9, LAYERS, 4))
         """The history before any load."""
         self.shells = Shells(
             model.elements,
             model.master,
             model.thickness,
-            np.ones(count) if strength is None else strength,
+            np.ones(count) if strength is None else np.ascontiguousarray(strength, dtype=float),
             element_geometry(nodes[model.elements]),
             np.zeros((count + -(-len(model.links) // 81), 9, 9)),
             float(material.E),

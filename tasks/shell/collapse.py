@@ -19,7 +19,7 @@ from thinsweep.tasks.actions import measure_of
 from thinsweep.tasks.analyses import DIMENSIONS
 from thinsweep.tasks.contract import Arrays, Case, Execution, Failure, Need, Record, Stage, Variable, load_variables
 from thinsweep.tasks.shell import steel
-from thinsweep.tasks.shell.collapse_cautions import of_imperfection, of_path
+from thinsweep.tasks.shell.collapse_cautions import of_imperfection, of_local_buckling, of_path
 from thinsweep.tasks.shell.member import Member
 from thinsweep.tasks.shell.meshing import element_count
 from thinsweep.tasks.shell.snapshots import pack_each, pack_run, unpack_each, unpack_run
@@ -83,6 +83,7 @@ def _run(execution: Execution) -> Record:
     values = _path_values(case, critical, run) | _peak_values(member, run, moved, strength)
     doubts = [
         *of_path(member, run, strength, trunks[number]["pose"][0]),
+        *of_local_buckling(member, execution.needed("buckling"), run, moved, strength.load),
         *of_imperfection(
             member, execution.needed("buckling"), modes_of(execution), imperfections[direction], strength.load
         ),
@@ -149,7 +150,7 @@ def _peak_values(member: Member, run: Run, moved: Floats, strength: Strength) ->
 
 COLLAPSE = Stage(
     "collapse",
-    version=2,
+    version=3,
     parameters=(*steel.PARAMETERS, *(f"max_{name}" for name in _LIMITS), "keep_shape"),
     run=_run,
     seconds=lambda case: 2e-3 * element_count(case),

@@ -10,6 +10,7 @@ from thinsweep.mechanics.beam_theory import global_buckling
 from thinsweep.mechanics.shell import ending
 from thinsweep.mechanics.shell.gauges import Gauges
 from thinsweep.mechanics.shell.path import Run
+from thinsweep.tasks.actions import unit_stress_load
 from thinsweep.tasks.contract import Arrays, Record
 from thinsweep.tasks.fire import modulus_of
 from thinsweep.tasks.section import properties_of
@@ -26,6 +27,12 @@ _LEAST_AT_MID_SPAN = 0.25
 """Of a mode's amplitude, in the middle third of the length."""
 _CLOSE = 1.05
 _MOST_TWIST, _MOST_DEFLECTION, _MOST_STRAIN = 20.0, 1 / 25, 0.1
+_BUCKLED, _FAR_BUCKLED = 0.8, 1.5
+"""Strengths over the local buckling load."""
+_MOST_END_MOTION = 1.5
+"""Over the largest axial displacement of linear theory."""
+_WIDEST_ELEMENT = 0.85
+"""Over the effective width of its wall, half of which lies along each fold."""
 
 
 def of_imperfection(member: Member, buckling: Record, modes: Arrays, offsets: Floats, strength: float) -> Iterator[str]:
@@ -55,6 +62,32 @@ def of_imperfection(member: Member, buckling: Record, modes: Arrays, offsets: Fl
     train = values["critical_mode"] == "local" and values["half_waves"] > 3
     if used & {"critical", "second", values["critical_mode"]} and second < _CLOSE * values["critical"] and not train:
         yield "close second mode"
+
+
+def of_local_buckling(member: Member, buckling: Record, run: Run, moved: Floats, strength: float) -> Iterator[str]:
+    """`moved` has the displacements of the mesh's nodes at the peak."""
+    values, mesh = buckling.values, member.mesh
+    if values["critical_mode"] != "local":
+        return
+    E, over_critical = modulus_of(member.case), strength / values["critical"]
+    linear = strength / unit_stress_load(member.case) / E * mesh.length / 2
+    if over_critical > _BUCKLED and _largest_end_motion(member, moved) > _MOST_END_MOTION * linear:
+        yield "sensitive to the ends"
+    widths = np.linalg.norm(np.ptp(mesh.nodes[mesh.elements, :2], axis=1), axis=1)
+    effective = 1.9 * mesh.thickness * np.sqrt(E / run.peak_mises.max(axis=1).clip(1e-9))  # Von Kármán
+    if over_critical > _FAR_BUCKLED and (widths > _WIDEST_ELEMENT * effective).any():
+        yield "coarse mesh for buckled walls"
+
+
+def _largest_end_motion(member: Member, moved: Floats) -> float:
+    """How far a held end has moved along z by warping or turning, other than as its load moves it."""
+    load, nodes, largest = member.actions.load, member.mesh.nodes, 0.0
+    for at in (at for at, end in enumerate(member.actions.ends) if not end.free):
+        edge = np.isclose(nodes[:, 2] / member.mesh.length, at)
+        loaded = np.column_stack([np.ones(edge.sum()), load.bends * nodes[edge, :2] @ load.towards])
+        rest = moved[edge, 2] - loaded @ np.linalg.lstsq(loaded, moved[edge, 2], rcond=None)[0]
+        largest = max(largest, float(np.abs(rest).max()))
+    return largest
 
 
 def of_path(member: Member, run: Run, strength: ending.Strength, rest: Floats) -> Iterator[str]:

@@ -63,7 +63,7 @@ def _cautions(member: Member, name: str, mode: Mode, kind: Kind) -> Iterator[str
 
 MODES = Stage(
     "modes",
-    version=2,
+    version=3,
     parameters=(),
     run=_run,
     seconds=lambda case: 1.5e-3 * element_count(case),

@@ -106,7 +106,7 @@ def _run(execution: Execution) -> Record:
 
 TRUNK = Stage(
     "trunk",
-    version=2,
+    version=3,
     parameters=("imperfection", "measured_imperfection", "direction", "bifurcation", "stop"),
     run=_run,
     seconds=lambda case: 3e-3 * element_count(case),

@@ -96,7 +96,9 @@ def _copy(table: Any, array: Any, batch: Any, offset: Any, inward: bool) -> Any:
     def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         fields = context.make_array(array)(context, builder, arguments[1])
         stride = builder.udiv(builder.extract_value(fields.strides, 0), _INDEX(8))
-        starts = [builder.add(builder.mul(row, stride), arguments[3]) for row in cgutils.unpack_tuple(builder, arguments[2])]
+        starts = [
+            builder.add(builder.mul(row, stride), arguments[3]) for row in cgutils.unpack_tuple(builder, arguments[2])
+        ]
 
         def transpose(at: Any, count: int) -> None:
             run = ir.VectorType(ir.DoubleType(), count).as_pointer()

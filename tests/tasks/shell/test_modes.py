@@ -46,11 +46,11 @@ def test_holes_lower_the_distortional_load_of_a_stud():
 
 
 @pytest.mark.parametrize("mesh", ["coarse", "normal"])
-def test_a_global_load_that_is_the_mean_of_distant_modes_is_cautioned(mesh):
+def test_a_global_shape_that_distant_modes_share_has_the_lower_load(mesh):
     """Beam 109 of Weidlich (2020), who reports the lower of the two eigenmodes that share its global shape."""
     beam = {"shape": "i-section", "web": 916.5, "flange": 324, "t": 12.7, "t_flange": 19, "length": 2749.5}
     found = solved("modes", **beam, holes="litzka", hole_count=2, support="web-plates", mesh=mesh)
-    assert found["Mcr_global"] > 1.03 * 11_100e6
+    assert found["Mcr_global"] == pytest.approx(11_100e6, rel=0.05)
     assert "global mode is mixed" in found["cautions"].item()
 
 

@@ -5,7 +5,7 @@ import pytest
 from shell_tools import solved
 
 import thinsweep
-from thinsweep.inputs.parameters import PARAMETERS
+from thinsweep.inputs.parameters import with_defaults
 from thinsweep.mechanics import threads
 from thinsweep.mechanics.shell import displacement_control
 from thinsweep.mechanics.shell.increments import Stalled
@@ -130,6 +130,7 @@ def test_a_column_is_cautioned_only_while_its_bow_is_small():
         (JOIST | {"shape": "zed", "t": 1, "length": 3000, "fy": 450, "mesh": 100}, "large twist"),
         (COLUMN | {"length": 9000, "fy": 700, "mesh": 400, "imperfection": "L/200"}, "large deflection"),
         (COLUMN | {"length": 400, "support": "web-plates"}, "yielding at a web plate"),
+        (HAT, "coarse mesh for buckled walls"),
         (ANGLE | {"length": 500, "fy": 600, "imperfection": "typical"}, "above the global load"),
         (
             JOIST | {"load": "compression", "t": 1, "length": 1200, "mesh": "coarse", "imperfection": "local 0.3"},
@@ -140,6 +141,28 @@ def test_a_column_is_cautioned_only_while_its_bow_is_small():
 )
 def test_each_trap_has_its_caution(member, caution):
     assert caution in doubts(solved("collapse", **member))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_slender_channel_is_cautioned_while_its_ends_may_warp(seed):
+    """Statics then fixes where each flange's force acts, so a buckled flange cannot shed load towards the web."""
+    web, ratio, t = np.random.default_rng(seed).uniform((120, 0.6, 1.0), (200, 0.9, 1.5))
+    beam = {
+        "shape": "channel",
+        "web": web,
+        "flange": ratio * web,
+        "t": t,
+        "length": 3 * web,
+        "fy": 350,
+        "mesh": "coarse",
+    }
+    free, held = (solved("collapse", **beam, support=support) for support in ("pinned", "fixed"))
+    assert held["Mu"] > 1.5 * free["Mu"]
+    assert ["sensitive to the ends" in doubts(each) for each in (free, held)] == [True, False]
+
+
+def test_a_finer_mesh_lifts_the_caution_for_buckled_walls():
+    assert "coarse mesh for buckled walls" not in doubts(solved("collapse", **HAT | {"mesh": 15}))
 
 
 def test_the_mesh_error_predicts_the_strength_on_a_much_finer_mesh():
@@ -176,5 +199,5 @@ def test_threads_change_no_number():
         with threads.using(count):
             return solve_case("collapse", case)["collapse"].values["Mu"]
 
-    case = {name: parameter.read((JOIST | {"mesh": 30}).get(name)) for name, parameter in PARAMETERS.items()}
+    case = with_defaults(JOIST | {"mesh": 30})
     assert strength(3) == strength(1)
