@@ -3,6 +3,7 @@
     python benchmarks/calculix.py stubs     # strength after a snap, against a dynamic step
     python benchmarks/calculix.py members   # a dozen beams and columns: strengths on ever finer meshes
     python benchmarks/calculix.py loads     # the same under transverse and eccentric loads
+    python benchmarks/calculix.py outliers  # the same for random members far below the DSM
 
 Each prints the tables of docs/calculix.md. CalculiX's results are kept in runs/calculix, so a second run repeats only
 ours.
@@ -13,11 +14,10 @@ import os
 os.environ |= {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 import argparse
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from calculix_members import LOADED, MEMBERS, STUBS, member_runs, stub_runs
+from calculix_members import LOADED, MEMBERS, OUTLIERS, STUBS, member_runs, stub_runs
 
 import thinsweep
 
@@ -76,7 +76,7 @@ def stubs(compute: bool) -> None:
         )
 
 
-def members(compute: bool, chosen: dict[str, Any] = MEMBERS) -> None:
+def members(compute: bool, chosen: dict[str, Any]) -> None:
     header(
         *("Member", "Sizes, mm", "CalculiX", "Last change", "Ours", "Last change"),
         *("CalculiX over ours", "Our default mesh over ours"),
@@ -94,11 +94,15 @@ def members(compute: bool, chosen: dict[str, Any] = MEMBERS) -> None:
 
 
 def main() -> None:
+    chosen = {"members": MEMBERS, "loads": LOADED, "outliers": OUTLIERS}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("part", choices=("stubs", "members", "loads"))
+    parser.add_argument("part", choices=("stubs", *chosen))
     parser.add_argument("--cached", action="store_true", help="leave out the meshes that CalculiX has not yet run")
     given = parser.parse_args()
-    {"stubs": stubs, "members": members, "loads": partial(members, chosen=LOADED)}[given.part](not given.cached)
+    if given.part == "stubs":
+        stubs(not given.cached)
+    else:
+        members(not given.cached, chosen[given.part])
 
 
 if __name__ == "__main__":

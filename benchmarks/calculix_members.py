@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from calculix_runs import Result, deck_of, rounded, run
+from member_draws import draw
 
 from thinsweep.results.export.deck import Dynamic
 
@@ -32,12 +33,12 @@ STUBS = {
 
 MEMBERS = {
     "Rack beam R0-75": (_member("rack", 75, 40, 10, 2.25, 250, 1905.2, rear_flange=10), (30, 18, 11)),
-    "Rack beam R32-120": (_member("rack", 120, 30, 40, 3, 350, 8471.2, rear_flange=15, lip_angle=32), (38, 24, 16)),
+    "Rack beam R32-120": (_member("rack", 120, 30, 40, 3, 350, 8471.2, rear_flange=15, lip_angle=32), (38, 24, 16, 11)),
     "Lipped channel beam": (
         _member("lipped-channel", 100, 50, 12, 1.5, 400, 350, **_PLATES, psi=0.5, imperfection="even-distortional 0.5"),
         (36, 25, 15),
     ),
-    "Zed beam": (_member("zed", 100, 45, 15, 1.5, 400, 450, support="fixed", imperfection=0.5), (36, 24, 15)),
+    "Zed beam": (_member("zed", 100, 45, 15, 1.5, 400, 450, support="fixed", imperfection=0.5), (36, 24, 15, 10)),
     "Hat beam": (
         _member("hat", 80, 40, 15, 1.2, 240, 350, **_PLATES, bending_axis="-minor", imperfection="even-local 0.34"),
         (27, 17, 11),
@@ -54,7 +55,7 @@ MEMBERS = {
     "Box stub": (_member("polyline", 1.2, 180, 350, **_FIXED, **_BOX, imperfection=0.2), (24, 15, 10)),
     "I-column": (
         _member("i-section", 80, 80, 4, 1400, 355, **_COLUMN, **_PLATES, imperfection="bow L/1000"),
-        (70, 40, 27),
+        (70, 40, 27, 18),
     ),
     "Perforated stub": (
         _member("lipped-channel", 90, 45, 12, 1.5, 270, 350, **_FIXED, **_HOLE, imperfection=0.3),
@@ -62,7 +63,7 @@ MEMBERS = {
     ),
     "Stainless column": (
         _member("lipped-channel", 70, 40, 12, 2, 500, 300, **_COLUMN, **_PLATES, **_STAINLESS, imperfection="typical"),
-        (50, 30, 19),
+        (50, 30, 19, 13),
     ),
 }
 """Beams and columns, each with its element sizes in mm."""
@@ -83,6 +84,16 @@ LOADED = {
     ),
 }
 """The same for members with transverse or eccentric loads."""
+
+OUTLIERS = {
+    name: ({key: value for key, value in draw(seed).items() if key not in ("mesh", "max_strain")}, sizes)
+    for name, seed, sizes in (
+        ("Channel beam", 2474, (60, 40, 27)),
+        ("Rack beam", 2778, (35, 24, 16)),
+        ("Channel column", 2811, (44, 30, 20)),
+    )
+}
+"""The same for random members that carry under half of the DSM's strength."""
 
 DYNAMIC = Dynamic(duration=1.0, damping=1e4)
 
@@ -106,7 +117,7 @@ def member_runs(name: str, compute: bool = True, layers: int = 1) -> Iterator[tu
     The first looks for the peak in steps of an eighth of the displacement at first yield. Each other run goes in two
     increments to 60% of the displacement of the peak on the mesh before, and on in steps of 7% of it.
     """
-    parameters, sizes = (MEMBERS | LOADED)[name]
+    parameters, sizes = (MEMBERS | LOADED | OUTLIERS)[name]
     peak = None
     for size in sizes:
         deck = deck_of(parameters | {"mesh": size})

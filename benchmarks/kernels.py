@@ -32,8 +32,9 @@ MEMBERS = {
     "rack beam": {"web": 120, "flange": 60, "lip": 15, "rear_flange": 15, "t": 3, "length": 700, "mesh": 28},
     "long stud": {"shape": "lipped-channel", "web": 150, "flange": 50, "lip": 15, "t": 1.5, "length": 3000, "mesh": 19},
 }
-TANGENT_FLOPS = 81 * 54 * 55 + 2 * 9 * 41 * 54
-"""For each element: the upper triangle of Bᵀ (D B) over 81 strains, and D B with 41 moduli at each of 9 points."""
+TANGENT_FLOPS = 48 * 54 * 55 + 16 * 27 * 28 + 2 * 9 * (14 * 54 + 9 * 27)
+"""For each elastic element: the upper triangle of Bᵀ (D B) over its 64 independent strains, of which the 16 of the
+membrane depend on 27 unknowns alone, and D B at each of 9 points."""
 
 
 def seconds(call: Callable[[], object], repeats: int = 15) -> float:
