@@ -6,12 +6,14 @@ starting point alone.
 
 import numpy as np
 
-from thinsweep.mechanics.shell.increments import Control, Point, Stalled, allowed_strain, largest_strain
+from thinsweep.mechanics.shell.increments import Control, Point, Stalled, allowed_strain, hidden_peak, largest_strain
 from thinsweep.mechanics.shell.minimisation import Minimiser
 from thinsweep.mechanics.shell.structure import Structure
 
 _PEAK_TOLERANCE = 4e-3
 """How far a peak inside an increment may lie above the loads found, as a fraction of them."""
+_SMOOTH_PEAK = 5e-4
+"""The same for a peak with no snap, which costs little to locate."""
 _LONGEST, _SNAP, _SHORTEST = 0.25, 0.04, 1e-4
 """Steps, as fractions of the displacement so far. A step of `_SNAP` is not shortened for what happens in a snap."""
 _LARGEST_ROTATION = 0.2
@@ -47,6 +49,11 @@ def advance(structure: Structure, control: Control, point: Point) -> Point:
         if found is None or found.load < floor or (strain - point.strain > 3 * allowed and step > snap):
             step, growth = 0.5 * step, 1.0
             continue
+        if found.load >= point.highest - tolerance and found.rate[-1] < 0 and step > 10 * _SHORTEST * travel:
+            height, place = hidden_peak(found.load - point.load, slope * step, found.rate[-1] * step)
+            if max(point.load, found.load) + height > max(point.highest, found.load) + _SMOOTH_PEAK * point.highest:
+                step, growth = float(np.clip(place, 0.2, 0.9)) * step, 1.0
+                continue
         shortfall = ceiling - found.load
         if shortfall > 3 * tolerance or found.load < point.highest:
             following = max(growth * step, snap)

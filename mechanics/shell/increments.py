@@ -84,6 +84,16 @@ def allowed_strain(structure: Structure, point: Point) -> float:
     return max(1.15 * material.first_yield / material.E - point.strain, 0.6 * point.strain)
 
 
+def hidden_peak(rise: float, first: float, last: float) -> tuple[float, float]:
+    """How far a peak inside an increment lies above both its ends, and at what fraction of it, by a cubic.
+
+    The load changes by `rise`. `first` and `last` are its slopes at the two ends, times the increment's length.
+    """
+    s = np.linspace(0, 1, 41)
+    cubic = s * s * (3 - 2 * s) * rise + s * (1 - s) * ((1 - s) * first - s * last)
+    return float(cubic.max() - max(rise, 0.0)), float(s[cubic.argmax()])
+
+
 class Stepper:
     """Arc length is measured on the load and on the displacements in excess of linear theory's.
 
@@ -158,12 +168,8 @@ class Stepper:
         near = max(abs(rise), length * slope) < _BIFURCATION_TOLERANCE * old.highest
         if new.negative - old.negative > (not new.rising) and not near:
             return 0.5  # Stability was lost other than by a peak: a jump to another branch, or a bifurcation.
-        # A cubic through both ends says whether the increment has stepped over a peak, and where.
-        s = np.linspace(0, 1, 41)
-        cubic = s * s * (3 - 2 * s) * rise + length * s * (1 - s) * ((1 - s) * slope - s * new.tangent[-1])
-        if cubic.max() - max(rise, 0.0) > _PEAK_TOLERANCE * old.highest and not tiny:
-            return float(s[cubic.argmax()])
-        return None
+        height, place = hidden_peak(rise, length * slope, length * new.tangent[-1])
+        return place if height > _PEAK_TOLERANCE * old.highest and not tiny else None
 
     def _correct(self, point: Point, guess: Floats, straight: Floats) -> tuple[Point, float] | None:
         """Find equilibrium on the plane normal to `guess`. Returns the point and the guess's relative error.
