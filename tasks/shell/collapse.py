@@ -19,7 +19,7 @@ from thinsweep.tasks.actions import measure_of
 from thinsweep.tasks.analyses import DIMENSIONS
 from thinsweep.tasks.contract import Arrays, Case, Execution, Failure, Need, Record, Stage, Variable, load_variables
 from thinsweep.tasks.shell import steel
-from thinsweep.tasks.shell.collapse_cautions import of_imperfection, of_local_buckling, of_path
+from thinsweep.tasks.shell.collapse_cautions import of_buckled_walls, of_imperfection, of_path
 from thinsweep.tasks.shell.member import Member
 from thinsweep.tasks.shell.meshing import element_count
 from thinsweep.tasks.shell.snapshots import pack_each, pack_run, unpack_each, unpack_run
@@ -83,7 +83,7 @@ def _run(execution: Execution) -> Record:
     values = _path_values(case, critical, run) | _peak_values(member, run, moved, strength)
     doubts = [
         *of_path(member, run, strength, trunks[number]["pose"][0]),
-        *of_local_buckling(member, execution.needed("buckling"), run, moved, strength.load),
+        *of_buckled_walls(member, execution.needed("buckling"), run, moved, strength.load),
         *of_imperfection(
             member, execution.needed("buckling"), modes_of(execution), imperfections[direction], strength.load
         ),

@@ -64,18 +64,18 @@ def of_imperfection(member: Member, buckling: Record, modes: Arrays, offsets: Fl
         yield "close second mode"
 
 
-def of_local_buckling(member: Member, buckling: Record, run: Run, moved: Floats, strength: float) -> Iterator[str]:
+def of_buckled_walls(member: Member, buckling: Record, run: Run, moved: Floats, strength: float) -> Iterator[str]:
     """`moved` has the displacements of the mesh's nodes at the peak."""
     values, mesh = buckling.values, member.mesh
-    if values["critical_mode"] != "local":
-        return
-    E, over_critical = modulus_of(member.case), strength / values["critical"]
+    E, kind = modulus_of(member.case), values["critical_mode"]
+    over_local = strength / values["critical"] if kind == "local" else 0.0
+    buckled = over_local > _BUCKLED or kind == "distortional"
     linear = strength / unit_stress_load(member.case) / E * mesh.length / 2
-    if over_critical > _BUCKLED and _largest_end_motion(member, moved) > _MOST_END_MOTION * linear:
+    if buckled and _largest_end_motion(member, moved) > _MOST_END_MOTION * linear:
         yield "sensitive to the ends"
     widths = np.linalg.norm(np.ptp(mesh.nodes[mesh.elements, :2], axis=1), axis=1)
     effective = 1.9 * mesh.thickness * np.sqrt(E / run.peak_mises.max(axis=1).clip(1e-9))  # Von Kármán
-    if over_critical > _FAR_BUCKLED and (widths > _WIDEST_ELEMENT * effective).any():
+    if over_local > _FAR_BUCKLED and (widths > _WIDEST_ELEMENT * effective).any():
         yield "coarse mesh for buckled walls"
 
 
