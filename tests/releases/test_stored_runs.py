@@ -14,6 +14,7 @@ from click.testing import CliRunner
 import thinsweep
 from thinsweep.cli import main
 from thinsweep.orchestrator.graph.lookup import Lookup
+from thinsweep.orchestrator.graph.single_case import solve_case
 from thinsweep.tasks.shell.snapshots import unpack_each, unpack_run
 from thinsweep.tasks.storage import checkpoints
 
@@ -28,6 +29,11 @@ every_format = pytest.mark.parametrize("number", STRENGTHS)
 def folder(tmp_path, number):
     shutil.unpack_archive(Path(__file__).with_name(f"run-format-{number}.zip"), tmp_path / "run")
     return tmp_path / "run"
+
+
+def undisturbed(folder):
+    """Mu of the folder's cases by today's stages, from nothing stored."""
+    return [[solve_case("collapse", each.case)["collapse"].values["Mu"] for each in Lookup(folder).select({})]]
 
 
 @every_format
@@ -62,7 +68,7 @@ def test_a_stored_checkpoint_is_carried_on(folder, number):
     checkpoints.Checkpoints(path.parent, graph.keys[int(graph.nodes_of(layer, 1))]).save(state)
     cube = thinsweep.run(folder, progress=False).load()
     assert (cube.status == "done").all()
-    np.testing.assert_allclose(cube.Mu.values, [STRENGTHS[number]], rtol=1e-4)
+    np.testing.assert_allclose(cube.Mu.values, undisturbed(folder), rtol=1e-4)
     assert cube.attempts.values.tolist() == [[1, 2]]
     assert not list((folder / "checkpoints").iterdir())
 
@@ -71,5 +77,5 @@ def test_a_stored_checkpoint_is_carried_on(folder, number):
 def test_a_run_of_older_stages_is_brought_up_to_date(folder):
     cube = thinsweep.run(folder, progress=False).load()
     assert (cube.status == "done").all()
-    np.testing.assert_allclose(cube.Mu.values, [STRENGTHS[CURRENT]], rtol=1e-4)
+    np.testing.assert_allclose(cube.Mu.values, undisturbed(folder), rtol=1e-4)
     assert cube.Mn.notnull().all()

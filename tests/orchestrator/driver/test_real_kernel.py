@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from machinery_tools import ROOT, wait_for
 
+import thinsweep
 from thinsweep.orchestrator.campaign.reader import read_campaign
 from thinsweep.orchestrator.campaign.source import Source
-from thinsweep.orchestrator.graph.single_case import solve
 from thinsweep.tasks.storage import encoding
 
 BEAM = {"web": 75, "flange": 40, "lip": 10, "rear_flange": 10, "t": 2.25, "length": 250, "fy": 350}
@@ -32,8 +32,9 @@ StoredExecution.checkpoint = counted
 
 
 def test_a_killed_collapse_run_continues_from_its_checkpoint(bench, monkeypatch):
-    undisturbed = solve("collapse", **BEAM)["collapse"].values
-    bench.write("campaign.toml", CAMPAIGN)
+    campaign = bench.write("campaign.toml", CAMPAIGN)
+    # In a worker too: this process may have more threads, or kernels that it compiled itself, which round differently.
+    undisturbed = thinsweep.run(campaign, out=bench.path / "undisturbed", workers=1, progress=False).load()
     bench.write("freezer.py", FREEZE)
     bench.rule("freeze")
     monkeypatch.setenv("PYTHONPATH", str(bench.path))
@@ -50,9 +51,9 @@ def test_a_killed_collapse_run_continues_from_its_checkpoint(bench, monkeypatch)
 
     cube = bench.cube()
     assert cube.status == "done" and cube.attempts == 2
-    assert float(cube.Mu) == pytest.approx(undisturbed["Mu"], rel=1e-6)
-    np.testing.assert_allclose(cube.M_path.dropna("step"), undisturbed["M_path"], rtol=1e-6)
-    assert len(counter.read_text()) - 3 == undisturbed["increments"] - reached
+    assert float(cube.Mu) == pytest.approx(float(undisturbed.Mu), rel=1e-6)
+    np.testing.assert_allclose(cube.M_path, undisturbed.M_path, rtol=1e-6)
+    assert len(counter.read_text()) - 3 == undisturbed.increments - reached
 
 
 @pytest.mark.parametrize("example", sorted(path.parent.name for path in ROOT.glob("examples/*/campaign.toml")))
