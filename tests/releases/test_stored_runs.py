@@ -69,7 +69,9 @@ def test_a_stored_checkpoint_is_carried_on(folder, number):
     cube = thinsweep.run(folder, progress=False).load()
     assert (cube.status == "done").all()
     np.testing.assert_allclose(cube.Mu.values, undisturbed(folder), rtol=1e-4)
+    assert cube.Mu.values[0, 1] == pytest.approx(STRENGTHS[number][1], rel=1e-4)
     assert cube.attempts.values.tolist() == [[1, 2]]
+    assert cube.Mn.notnull().all()
     assert not list((folder / "checkpoints").iterdir())
 
 
