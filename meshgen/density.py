@@ -92,13 +92,14 @@ class Density:
             named, developed, t = _REFINEMENT[mesh], section.widths.sum(), section.thickness
             # A section of many narrow walls buckles across several of them at once.
             b = float(max(section.widths.max(), developed / 10))
-            size = row = b / _elements_per_wall(section)
-            elements = flats / size
+            size = b / _elements_per_wall(section)
+            # A wall that buckles before it yields collapses in folds that are much shorter than its buckles.
+            row = min(size, b / 5) if (section.widths > _YIELD_SLENDERNESS * t).any() else size
+            elements, long_row = flats / size, float(np.clip(_LONG_ROW * t.min(), 1.6 * row, 2.5 * b))
             if (section.widths <= _STOCKY * t).all() and b <= _STOCKY * t.max():
                 elements, row = np.minimum(elements, 2), b / 3
             facets = (section.widths < developed / 12) & (section.widths <= _FACET * t)
             elements = named * np.where(facets, np.minimum(elements, 1), elements)
-            long_row = float(np.clip(_LONG_ROW * t.min(), 1.6 * size, 2.5 * b))
             if section.widths.max() < b:
                 # It may be a round tube, whose wrinkles have a half-wavelength of 1.73 √(R t). They form after
                 # yielding too, so only a compact tube can do with long rows.

@@ -56,10 +56,11 @@ class Buckling:
     def __init__(self, structure: Structure, seed: int = 0) -> None:
         self._structure = structure
         self._start = np.random.default_rng(seed).standard_normal(structure.model.size)
-        self._geometric = structure.tangents(structure.rest, structure.linear_response, material=False)
         self._elastic = structure.tangents(structure.rest, structure.unloaded)
         self._factorised: float | None = None
         self._negative = 0
+        structure.linear_solution = self.responses(structure.model.load_vector)
+        self._geometric = structure.tangents(structure.rest, structure.linear_response, material=False)
 
     def count_below(self, factor: float) -> int:
         """How many positive load factors lie below `factor`, by Sylvester's law of inertia.

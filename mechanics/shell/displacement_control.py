@@ -4,10 +4,13 @@ The displacement is the one on which the load does work. Like an arc-length incr
 starting point alone.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
+from thinsweep.mechanics.shell.ending import DEEP_FALL
 from thinsweep.mechanics.shell.increments import Control, Point, Stalled, allowed_strain, hidden_peak, largest_strain
-from thinsweep.mechanics.shell.minimisation import Minimiser
+from thinsweep.mechanics.shell.minimisation import Equilibrium, Minimiser
 from thinsweep.mechanics.shell.structure import Structure
 
 _PEAK_TOLERANCE = 4e-3
@@ -20,8 +23,8 @@ _LARGEST_ROTATION = 0.2
 """Of any node in the prediction of an increment, in radians."""
 
 
-def advance(structure: Structure, control: Control, point: Point) -> Point:
-    """The next stable point. Raises `Stalled`."""
+def advance(structure: Structure, control: Control, point: Point, ends: Callable[[Point], bool]) -> Point:
+    """The next stable point, or one deep in a snap at which the run `ends`. Raises `Stalled`."""
     model, travel = structure.model, point.conjugate
     rate = point.tangent.astype(float) / (model.load_vector @ point.tangent[:-1])
     linear = structure.linear_solution / (model.load_vector @ structure.linear_solution)
@@ -35,6 +38,10 @@ def advance(structure: Structure, control: Control, point: Point) -> Point:
     else:  # The arc-length method has stopped just short of something.
         step = min(snap, 0.99 * tolerance / max(slope, 1e-300))
     growth = 2.0
+
+    def enough(state: Equilibrium) -> bool:
+        return state.load < (1 - DEEP_FALL) * point.load and ends(_point(structure, point, state, step, step))
+
     while step > _SHORTEST * travel:
         # Between snaps the path is concave, so it stays under `ceiling`. If that is a new high, the increment must
         # end near it: a smooth peak is then at most a quarter of the shortfall above both its ends.
@@ -43,8 +50,10 @@ def advance(structure: Structure, control: Control, point: Point) -> Point:
         # Near a snap the tangent is far too long. What it cannot supply of the step is taken as linear theory would.
         guess = min(step, turning) * rate[:-1] + max(step - turning, 0.0) * linear
         found = Minimiser(structure, point.history, point.highest).minimise(
-            point.pose, guess, 10 * control.patience, floor
+            point.pose, guess, 10 * control.patience, floor, enough
         )
+        if found and found.load >= floor and not point.rising and enough(found):
+            return _point(structure, point, found, step, step)
         strain = largest_strain(structure, found.response) if found else np.inf
         if found is None or found.load < floor or (strain - point.strain > 3 * allowed and step > snap):
             step, growth = 0.5 * step, 1.0
@@ -59,19 +68,25 @@ def advance(structure: Structure, control: Control, point: Point) -> Point:
             following = max(growth * step, snap)
         else:
             following = step * min(3 * growth - 2, np.sqrt(2 * tolerance / max(shortfall, 1e-300)))
-        return Point(
-            pose=found.pose,
-            history=found.response.history,
-            mises=found.response.mises,
-            load=found.load,
-            conjugate=travel + step,
-            tangent=found.rate.astype(np.float32),
-            bend=np.zeros(len(rate), np.float32),
-            step=float(following),
-            negative=int(not found.stable) + int(found.rate[-1] < 0),
-            strain=strain,
-            strain_rate=(strain - point.strain) / step,
-            highest=max(point.highest, found.load),
-            controlled=True,
-        )
+        return _point(structure, point, found, step, float(following))
     raise Stalled
+
+
+def _point(structure: Structure, old: Point, found: Equilibrium, step: float, following: float) -> Point:
+    strain = largest_strain(structure, found.response)
+    return Point(
+        pose=found.pose,
+        history=found.response.history,
+        mises=found.response.mises,
+        load=found.load,
+        conjugate=old.conjugate + step,
+        tangent=found.rate.astype(np.float32),
+        bend=np.zeros(len(found.rate), np.float32),
+        step=following,
+        negative=int(not found.stable) + int(found.rate[-1] < 0),
+        strain=strain,
+        strain_rate=(strain - old.strain) / step,
+        highest=max(old.highest, found.load),
+        switched=found.escaped,
+        controlled=True,
+    )

@@ -73,6 +73,10 @@ class Stalled(Exception):
     """No increment from this point converges, however small."""
 
 
+class _PastBifurcation(Exception):
+    """An attempt has lost stability in several modes, so it would be refused even if it converged."""
+
+
 def largest_strain(structure: Structure, response: Response) -> float:
     """The largest equivalent strain, elastic plus plastic."""
     return float((response.mises / structure.material.E + response.history[..., 3].max(axis=2)).max())
@@ -122,8 +126,11 @@ class Stepper:
         strain = float(response.mises.max()) / structure.material.E
         return Point(pose, response.history, response.mises, 0.0, 0.0, tangent, 0 * tangent, step, 0, strain, rate, 0.0)
 
-    def advance(self, point: Point) -> Point:
-        """The next point of the path. Raises `Stalled`."""
+    def advance(self, point: Point, least: float = -np.inf) -> Point:
+        """The next point of the path.
+
+        Raises `Stalled`, at once if an attempt fails that adds under the share `least` to the displacement.
+        """
         scale = self._norm(point.tangent.astype(float))
         tangent = point.tangent.astype(float) / scale
         bend = point.bend.astype(float) / scale**2
@@ -135,8 +142,14 @@ class Stepper:
             # The parabola is trusted only while it stays near the tangent.
             curve = step**2 / 2 * bend
             guess = step * tangent + curve * min(1.0, 0.3 * step / max(self._norm(curve), 1e-300))
-            found = self._correct(point, guess, step * tangent)
+            try:
+                found = self._correct(point, guess, step * tangent)
+            except _PastBifurcation:
+                step *= 0.4
+                continue
             if found is None:
+                if point.conjugate > 0 and step * (self._load @ tangent[:-1]) < least * point.conjugate:
+                    break
                 step *= 0.4
                 continue
             new, error = found
@@ -209,7 +222,7 @@ class Stepper:
                 factorisations, slow = factorisations + 1, 0
                 factor = structure.factorise(pose, response)
                 if far and factor.negative > point.negative + 1:
-                    return None  # It has passed a bifurcation, so it would be refused even if it converged.
+                    raise _PastBifurcation
                 solved = factor.solve(np.array([self._load, residual]))
                 along = np.append(solved[0], 1.0)
                 change, work, distance = correction(residual, solved[1])

@@ -9,6 +9,7 @@ is not positive definite for the held displacement, its geometric part is scaled
 """
 
 from collections import deque
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +28,8 @@ _LEAST_SHIFT = 0.004
 _ITERATIONS = 16
 """For each factorisation."""
 _ESCAPES = 3
+_FALL = 0.1
+"""A share of the load that is well beyond the error of its estimate in a state out of equilibrium."""
 
 
 class Equilibrium(NamedTuple):
@@ -36,7 +39,8 @@ class Equilibrium(NamedTuple):
     rate: Floats
     """The change of the unknowns, and then of the load factor, for a unit increase of the held displacement."""
     stable: bool
-    factorisations: int
+    escaped: bool
+    """Whether a saddle point was left on the way, which shows a bifurcation."""
 
 
 class Minimiser:
@@ -45,14 +49,22 @@ class Minimiser:
     def __init__(self, structure: Structure, history: Floats, load: float) -> None:
         self._structure, self._history, self._f = structure, history, structure.model.load_vector
         self._scale = float(self._f @ structure.linear_solution) * load**2
-        self._shift = 0.0
+        self._expected, self._shift = load, 0.0
         """The share of the geometric stiffness that is left out of the present factors."""
         self._factorisations = 0
 
-    def minimise(self, start: Floats, change: Floats, patience: int, floor: float) -> Equilibrium | None:
+    def minimise(
+        self,
+        start: Floats,
+        change: Floats,
+        patience: int,
+        floor: float = -np.inf,
+        enough: Callable[[Equilibrium], bool] = lambda _: False,
+    ) -> Equilibrium | None:
         """The stable state that is reached from the pose `start` moved by `change`, at the displacement of that pose.
 
-        Gives up after `patience` factorisations, or once a snap has taken the load factor below `floor`.
+        Gives up once a snap has taken the load factor below `floor`, or after `patience` factorisations in which the
+        load has not gone on falling. States on the way down are offered to `enough`, which may accept one as the end.
         """
         structure = self._structure
         pose = structure.moved(start, change)
@@ -60,15 +72,21 @@ class Minimiser:
         self._factorise(pose, response)
         step = self._precondition(self._residual(force))
         self._move(structure.moved(pose, step * min(1.0, self._reach(step))))
-        escapes, settled = 0, False
-        while self._factorisations < patience:
+        escapes, settled, allowed, lowest = 0, False, patience, self._expected
+        while self._factorisations < allowed:
             converged = self._descend(settled)
             if converged and settled and (not self._shift or escapes == _ESCAPES):
                 rate = np.append(self._along, 1.0) / self._flexibility
                 load = self._load(self._response.force)
-                return Equilibrium(self._pose, self._response, load, rate, not self._shift, self._factorisations)
-            if self._flexibility > 0 and self._load(self._response.force) < floor:
+                return Equilibrium(self._pose, self._response, load, rate, not self._shift, escapes > 0)
+            passing = self._passing()
+            load = self._load(self._response.force) if self._flexibility > 0 else passing.load + _FALL * self._expected
+            if load < floor:
                 break
+            if enough(passing):
+                return passing
+            if 0 < passing.load < lowest - _FALL * self._expected:
+                allowed, lowest = self._factorisations + patience, passing.load
             if converged and settled:
                 escapes += 1
                 self._escape(escapes)
@@ -78,6 +96,11 @@ class Minimiser:
             residual = self._residual(self._response.force)
             settled = self._work(residual, self._precondition(residual)) < _SETTLED
         return None
+
+    def _passing(self) -> Equilibrium:
+        """The present state. Its load is weighed by the linear solution, since the tangent may be nearly singular."""
+        linear = np.append(self._structure.linear_solution, 1.0) / (self._f @ self._structure.linear_solution)
+        return Equilibrium(self._pose, self._response, float(linear[:-1] @ self._response.force), linear, False, False)
 
     def _move(self, pose: Floats) -> None:
         self._pose, self._response = pose, self._structure.respond(pose, self._history)

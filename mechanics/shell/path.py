@@ -21,6 +21,8 @@ TRAIL = 3
 """How many of its last points a run keeps, in order to step back."""
 _OVERSHOOT = 1.03
 """An increment that passes a limit of the goal by more than this factor is shortened."""
+_HANDOVER = 0.08
+"""If an increment of this share of the displacement does not converge, displacement control is the cheaper way on."""
 
 
 @dataclass(frozen=True)
@@ -112,7 +114,7 @@ class Follower:
             point = self._increment(run, origin)
             row = self._row(point)
             before, after = (self._goal.usage(each).max() for each in (run.path[-1], row))
-            if after < _OVERSHOOT:
+            if after < _OVERSHOOT or point.load < origin.highest:
                 break
             travel = (row[CONJUGATE] - origin.conjugate) * (1.01 - before) / (after - before)
             origin = replace(origin, step=abs(travel / self._speed(origin)))
@@ -121,17 +123,19 @@ class Follower:
     def _increment(self, run: Run, origin: Point) -> Point:
         control = LADDER[run.rung].control
         control = replace(control, caution=self._caution * control.caution)
-        bifurcates = False
+        bifurcates, staying = False, not self._switch and ending.first_peak(run.path) is None
         if not origin.controlled and (self._holds(origin) or origin.rising):
             with contextlib.suppress(Stalled):
-                point = Stepper(self._structure, control).advance(origin)
-                staying = not self._switch and ending.first_peak(run.path) is None
+                point = Stepper(self._structure, control).advance(origin, -np.inf if staying else _HANDOVER)
                 if self._holds(point) or (staying and point.conjugate > 0):
                     return point
                 bifurcates = origin.rising and point.negative > (not point.rising)
         if not origin.conjugate > 0:
             raise Stalled
-        return replace(displacement_control.advance(self._structure, control, origin), switched=bifurcates)
+        point = displacement_control.advance(
+            self._structure, control, origin, lambda each: self._goal.reached(np.vstack([run.path, self._row(each)]))
+        )
+        return replace(point, switched=point.switched or bifurcates)
 
     def _speed(self, point: Point) -> float:
         """The growth of the displacement on which the load works, along the tangent."""

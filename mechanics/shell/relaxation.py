@@ -18,7 +18,7 @@ def relaxed(structure: Structure) -> Equilibrium:
     first_yield = structure.material.first_yield / float(structure.linear_response.mises.max())
     pose, change = structure.rest, np.zeros(structure.model.size)
     for _ in range(12):
-        found = Minimiser(structure, structure.virgin, 0.1 * first_yield).minimise(pose, change, 100, -np.inf)
+        found = Minimiser(structure, structure.virgin, 0.1 * first_yield).minimise(pose, change, 100)
         if found is None or found.rate[-1] <= 0:
             break
         if abs(found.load) < _UNLOADED * first_yield and found.stable:

@@ -124,7 +124,7 @@ class Structure:
 
     @cached_property
     def linear_solution(self) -> Floats:
-        """The unknowns under the reference load, by linear theory."""
+        """The unknowns under the reference load, by linear theory. Whoever has them already may set them."""
         self.factor.factorise(self._tangents(self.rest, self.unloaded, True))
         return self.factor.solve(self.model.load_vector)
 

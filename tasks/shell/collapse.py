@@ -18,6 +18,7 @@ from thinsweep.tasks import cautions
 from thinsweep.tasks.actions import measure_of
 from thinsweep.tasks.analyses import DIMENSIONS
 from thinsweep.tasks.contract import Arrays, Case, Execution, Failure, Need, Record, Stage, Variable, load_variables
+from thinsweep.tasks.fire import modulus_of
 from thinsweep.tasks.shell import steel
 from thinsweep.tasks.shell.collapse_cautions import of_buckled_walls, of_imperfection, of_path
 from thinsweep.tasks.shell.member import Member
@@ -64,9 +65,9 @@ def _run(execution: Execution) -> Record:
     strengths = []
     for number, (direction, offsets) in enumerate(imperfections.items()):
         if number == len(runs):
-            runs.append(fork(trunks[number], steel.elastic_limit(case, critical), goal))
+            runs.append(fork(trunks[number], steel.elastic_limit(case, critical), modulus_of(case), goal))
         stalled = not goal.reached(runs[number].path) and _follow(
-            execution, member, offsets, runs[number], partial(save, number)
+            execution, member, offsets, trunks[number]["linear"], runs[number], partial(save, number)
         )
         if not (strength := goal.strength(runs[number].path)):
             execution.checkpoint(snapshot, force=True)
@@ -95,13 +96,16 @@ def _run(execution: Execution) -> Record:
     return Record(values, shape | {"nodes": member.mesh.nodes, "elements": member.mesh.elements})
 
 
-def _follow(execution: Execution, member: Member, offsets: Floats, run: Run, save: Callable[[Run], None]) -> bool:
-    """Take a run on, saving it after each increment. Returns whether it stalled."""
+def _follow(
+    execution: Execution, member: Member, offsets: Floats, linear: Floats, run: Run, save: Callable[[Run], None]
+) -> bool:
+    """Take a run on, saving it after each increment. `linear` is its linear solution. Returns whether it stalled."""
     case, critical = execution.case, execution.needed("buckling").values["critical"]
     residual = steel.residual(member, steel.yield_stress(case, critical))
     structure = Structure(
         member.model, steel.material(case, critical), offsets, steel.strength(case, member.mesh, critical), residual
     )
+    structure.linear_solution = linear
     follower = Follower(structure, goal_of(case, critical), case["bifurcation"] == "switch", 1 + execution.retries / 2)
     increments = follower.follow(follower.start(critical) if len(run.path) == 1 else run)
     try:
@@ -150,7 +154,7 @@ def _peak_values(member: Member, run: Run, moved: Floats, strength: Strength) ->
 
 COLLAPSE = Stage(
     "collapse",
-    version=3,
+    version=4,
     parameters=(*steel.PARAMETERS, *(f"max_{name}" for name in _LIMITS), "keep_shape"),
     run=_run,
     seconds=lambda case: 2e-3 * element_count(case),

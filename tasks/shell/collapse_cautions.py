@@ -14,7 +14,7 @@ from thinsweep.tasks.actions import unit_stress_load
 from thinsweep.tasks.contract import Arrays, Record
 from thinsweep.tasks.fire import modulus_of
 from thinsweep.tasks.section import properties_of
-from thinsweep.tasks.shell import imperfections
+from thinsweep.tasks.shell import imperfections, steel
 from thinsweep.tasks.shell.member import Member
 
 _GLOBAL_MATTERS = 0.25
@@ -29,6 +29,8 @@ _CLOSE = 1.05
 _MOST_TWIST, _MOST_DEFLECTION, _MOST_STRAIN = 20.0, 1 / 25, 0.1
 _BUCKLED, _FAR_BUCKLED = 0.8, 1.5
 """Strengths over the local buckling load."""
+_SLENDER = 2.0
+"""The load at first yield over the buckling load, beyond which much of the strength is won after buckling."""
 _MOST_END_MOTION = 1.5
 """Over the largest axial displacement of linear theory."""
 _WIDEST_ELEMENT = 0.85
@@ -70,13 +72,19 @@ def of_buckled_walls(member: Member, buckling: Record, run: Run, moved: Floats, 
     E, kind = modulus_of(member.case), values["critical_mode"]
     over_local = strength / values["critical"] if kind == "local" else 0.0
     buckled = over_local > _BUCKLED or kind == "distortional"
+    first_yield = steel.yield_stress(member.case, values["critical"]) * steel.yield_load_per_mpa(member.case)
     linear = strength / unit_stress_load(member.case) / E * mesh.length / 2
-    if buckled and _largest_end_motion(member, moved) > _MOST_END_MOTION * linear:
+    # Forces on the nodes of an end keep their linear distribution, however far its walls have buckled.
+    unshared = first_yield > _SLENDER * values["critical"] and not all(
+        end.rigid or end.free for end in member.actions.ends
+    )
+    if buckled and (unshared or _largest_end_motion(member, moved) > _MOST_END_MOTION * linear):
         yield "sensitive to the ends"
-    widths = np.linalg.norm(np.ptp(mesh.nodes[mesh.elements, :2], axis=1), axis=1)
-    effective = 1.9 * mesh.thickness * np.sqrt(E / run.peak_mises.max(axis=1).clip(1e-9))  # Von Kármán
-    if over_local > _FAR_BUCKLED and (widths > _WIDEST_ELEMENT * effective).any():
-        yield "coarse mesh for buckled walls"
+    if over_local > _FAR_BUCKLED:
+        widths = np.linalg.norm(np.ptp(mesh.nodes[mesh.elements, :2], axis=1), axis=1)
+        effective = 1.9 * mesh.thickness * np.sqrt(E / run.peak_mises.max(axis=1).clip(1e-9))  # Von Kármán
+        if (widths > _WIDEST_ELEMENT * effective).any():
+            yield "coarse mesh for buckled walls"
 
 
 def _largest_end_motion(member: Member, moved: Floats) -> float:

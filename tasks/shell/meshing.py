@@ -85,7 +85,7 @@ def _run(execution: Execution) -> Record:
 
 MESH = Stage(
     "mesh",
-    version=2,
+    version=3,
     parameters=_PARAMETERS,
     run=_run,
     seconds=lambda _: 0.005,

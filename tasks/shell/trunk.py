@@ -7,6 +7,7 @@ the record holds one trunk for each direction of the imperfection.
 
 import contextlib
 from collections.abc import Iterator, Mapping
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from thinsweep.mechanics.shell.ending import Goal
 from thinsweep.mechanics.shell.increments import Point, Stalled
 from thinsweep.mechanics.shell.path import Follower, Run
 from thinsweep.tasks.contract import Arrays, Case, Check, Execution, Matching, Need, Record, Stage
+from thinsweep.tasks.fire import modulus_of
 from thinsweep.tasks.section import GEOMETRY
 from thinsweep.tasks.shell import imperfections, steel
 from thinsweep.tasks.shell.buckling import BUCKLING
@@ -27,11 +29,17 @@ from thinsweep.tasks.shell.snapshots import pack_each, pack_points, unpack_each,
 _MOST_POINTS = 60
 
 
-def fork(trunk: Arrays, first_yield: float, goal: Goal) -> Run:
-    """One packed trunk, up to its last point before any stress exceeds `first_yield` or a limit of `goal` is passed."""
-    stresses = trunk["mises"].max(axis=(1, 2))
-    beyond = np.flatnonzero((stresses > first_yield) | (goal.usage(trunk["path"]).max(axis=1) >= 1))
-    return _replay(unpack_points(trunk)[: max(beyond[0], 1) if len(beyond) else None], trunk["path"])
+def fork(trunk: Arrays, first_yield: float, E: float, goal: Goal) -> Run:
+    """One packed trunk, as far as it stays below `first_yield` and within the limits of `goal`.
+
+    It is left before an increment that is only expected to yield, too, so that no trunk has to take that one.
+    """
+    points = unpack_points(trunk)
+    yields = [
+        point.mises.max() > first_yield or _stress([before], E) > first_yield for before, point in pairwise(points)
+    ]
+    beyond = np.flatnonzero(np.array(yields, bool) | (goal.usage(trunk["path"][1:]).max(axis=1) >= 1))
+    return _replay(points[: beyond[0] + 1 if len(beyond) else None], trunk["path"])
 
 
 def modes_of(execution: Execution) -> Arrays:
@@ -64,49 +72,50 @@ def emptied(values: Mapping[str, Any]) -> dict[str, Any] | None:
     return empty if values.keys() == empty.keys() and values != empty else None
 
 
-def _grow(follower: Follower, points: list[Point], path: Floats, wanted: float) -> Iterator[Floats]:
-    """Add to `points` until a stress exceeds `wanted`, and yield the path after each."""
+def _grow(follower: Follower, points: list[Point], path: Floats, wanted: float, E: float) -> Iterator[Floats]:
+    """Add to `points` until their `_stress` exceeds `wanted`, and yield the path after each."""
     with contextlib.suppress(Stalled):
         further = follower.follow(_replay(points, path))
-        while _stress(points) <= wanted and len(points) < _MOST_POINTS and (run := next(further, None)):
+        while _stress(points, E) <= wanted and len(points) < _MOST_POINTS and (run := next(further, None)):
             if run.rung:
                 return  # Remedies are left to the branches, which record them.
             points.append(run.point)
             yield run.path
 
 
-def _stress(points: list[Point]) -> float:
-    return float(max(point.mises.max() for point in points))
+def _stress(points: list[Point], E: float) -> float:
+    """The greatest at these points, or expected an increment after any of them."""
+    return float(max(point.mises.max() + E * max(point.strain_rate, 0.0) * point.step for point in points))
 
 
 def _run(execution: Execution) -> Record:
     case, critical = execution.case, execution.needed("buckling").values["critical"]
-    member = Member.of(case, execution.needed("mesh"))
+    member, E = Member.of(case, execution.needed("mesh")), modulus_of(case)
     wanted = max((steel.elastic_limit(dependent, critical) for dependent in execution.dependents), default=-1.0)
     previous = execution.previous()
     stored = unpack_each(execution.restore() or (previous.arrays if previous else {}))
-    trunks = [(unpack_points(each), each["path"]) for each in stored]
+    trunks = [(unpack_points(each), each["path"], each["linear"]) for each in stored]
 
     def packed() -> Arrays:
-        return pack_each([pack_points(points) | {"path": path} for points, path in trunks])
+        return pack_each([pack_points(points) | {"path": path, "linear": linear} for points, path, linear in trunks])
 
     for number, offsets in enumerate(imperfections_of(execution, member).values()):
-        goal = Goal(first_peak=case["stop"] == "first-peak")
-        follower = Follower(member.elastic(offsets), goal, case["bifurcation"] == "switch")
+        structure, goal = member.elastic(offsets), Goal(first_peak=case["stop"] == "first-peak")
+        follower = Follower(structure, goal, case["bifurcation"] == "switch")
         if number == len(trunks):
             run = follower.start(critical)
-            trunks.append(([run.point], run.path))
-        points = trunks[number][0]
-        for path in _grow(follower, *trunks[number], wanted):
-            trunks[number] = points, path
+            trunks.append(([run.point], run.path, structure.linear_solution))
+        points, path, structure.linear_solution = trunks[number]
+        for longer in _grow(follower, points, path, wanted, E):
+            trunks[number] = points, longer, structure.linear_solution
             execution.checkpoint(packed)
-    unended = [stress for points, _ in trunks if (stress := _stress(points)) > wanted]
+    unended = [stress for points, *_ in trunks if (stress := _stress(points, E)) > wanted]
     return Record({"critical": critical, "stress": min(unended, default=0.0), "ended": not unended}, packed())
 
 
 TRUNK = Stage(
     "trunk",
-    version=3,
+    version=4,
     parameters=("imperfection", "measured_imperfection", "direction", "bifurcation", "stop"),
     run=_run,
     seconds=lambda case: 3e-3 * element_count(case),

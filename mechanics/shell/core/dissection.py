@@ -1,4 +1,4 @@
-"""The symbolic half of the sparse solver: nested dissection of a mesh into a tree of dense fronts."""
+"""The symbolic half of the sparse solver: the tree of dense fronts, from the parts of a mesh."""
 
 from typing import NamedTuple
 
@@ -6,8 +6,8 @@ import numpy as np
 
 from thinsweep.mechanics.arrays import Flags, Floats, Integers
 from thinsweep.mechanics.shell.core.blocks import PADDING
+from thinsweep.mechanics.shell.core.ordering import extent, ordered_parts
 
-_LEAF_ELEMENTS = 4
 _BRANCH_ELEMENTS, _BRANCHES = 120, 12
 """A branch has at most this many elements, or this fraction of them all if that is more."""
 
@@ -53,44 +53,19 @@ def dissect(centres: Floats, elements: Integers, equations: Integers) -> Dissect
 
     For each element, `centres` is its centre, `elements` its nine nodes, and `equations` its 54 unknowns, or -1.
     """
-    order, cuts = _bisect(centres, elements)
-    fronts: list[tuple[int, int, int, int, int]] = []
-
-    def visit(low: int, high: int, slot: int) -> int:
-        pair = (-1, -1)
-        if cut := cuts.get((low, high)):
-            deeper = slot // 2 * 2 + 2
-            pair = (visit(low, cut, deeper), visit(cut, high, deeper + 1))
-        fronts.append((low, high, *pair, slot))
-        return len(fronts) - 1
-
-    visit(0, len(order), 0)
-    table = np.array(fronts)
-    span, children, slots = table[:, :2].copy(), table[:, 2:4].copy(), table[:, 4]
-
-    # An unknown is eliminated in the smallest front that holds all its elements.
+    order, cuts = ordered_parts(centres, elements)
+    span, children = _fronts(cuts, len(order))
     ordered = equations[order]
     size = int(ordered.max()) + 1
-    first, last = _extent(ordered.ravel() % (size + 1), np.repeat(np.arange(len(order)), 54), size + 1)
-    first, last = first[:size], last[:size]
-    if (last < 0).any():
-        raise ValueError("a node that belongs to no element must be held, or be the master of other nodes")
-    home = np.full(size, len(fronts) - 1)
-    while True:
-        left, right = children[home].T
-        cut = span[left, 1]
-        lower = np.where(left < 0, home, np.where(last < cut, left, np.where(first >= cut, right, home)))
-        if np.array_equal(lower, home):
-            break
-        home = lower
+    home = _homes(span, children, ordered, size)
     by_turn = np.argsort(home, kind="stable")
     turn = np.append(np.argsort(by_turn), -1)
-    pivots = np.bincount(home, minlength=len(fronts))
+    pivots = np.bincount(home, minlength=len(span))
 
     members: list[Integers] = []
     in_parent: list[Integers] = []
     in_leaf = np.full(equations.shape, -1)
-    for low, high, left, right, _ in fronts:
+    for low, high, left, right in np.hstack([span, children]).tolist():
         if left < 0:
             turns = turn[ordered[low:high]]
             front = np.unique(turns[turns >= 0])
@@ -105,7 +80,7 @@ def dissect(centres: Floats, elements: Integers, equations: Integers) -> Dissect
     sizes = np.array([len(front) for front in members])
     start, unknowns = _offsets(sizes), by_turn[np.concatenate(members)]
     branches = _branches(span, children)
-    private, copies, copied = np.zeros(len(fronts), bool), unknowns.copy(), np.zeros(0, np.int64)
+    private, copies, copied = np.zeros(len(span), bool), unknowns.copy(), np.zeros(0, np.int64)
     for begin, end in branches:
         private[begin : end - 1] = True
         outer, number = unknowns[start[end - 1] + pivots[end - 1] : start[end]], np.arange(size)
@@ -114,7 +89,7 @@ def dissect(centres: Floats, elements: Integers, equations: Integers) -> Dissect
         copied = np.append(copied, outer)
     # Within a branch, fronts of one depth take turns in two places. Every other front has a place of its own.
     shared = np.cumsum(~private)
-    places = np.where(private, shared[-1] + slots, shared - 1)
+    places = np.where(private, shared[-1] + _slots(children, private), shared - 1)
     room = np.zeros(places.max() + 1, dtype=np.int64)
     np.maximum.at(room, places, (sizes - pivots) ** 2 + PADDING)
     return Dissection(
@@ -137,6 +112,42 @@ def dissect(centres: Floats, elements: Integers, equations: Integers) -> Dissect
     )
 
 
+def _fronts(cuts: dict[tuple[int, int], int], count: int) -> tuple[Integers, Integers]:
+    """The `span` and the `children` of every part of `count` elements, children first."""
+    parts = {(0, count), *(half for (low, high), cut in cuts.items() for half in ((low, cut), (cut, high)))}
+    number = {part: f for f, part in enumerate(sorted(parts, key=lambda part: (part[1], -part[0])))}
+    children = np.full((len(number), 2), -1)
+    for (low, high), cut in cuts.items():
+        children[number[low, high]] = number[low, cut], number[cut, high]
+    return np.array(list(number)), children
+
+
+def _homes(span: Integers, children: Integers, equations: Integers, size: int) -> Integers:
+    """The front that eliminates each unknown: the smallest that holds all its elements, whose `equations` are in order.
+
+    That is the last of the fronts that are cut between its first element and its last, or else their leaf.
+    """
+    first, last = extent(equations.ravel() % (size + 1), np.repeat(np.arange(len(equations)), 54), size + 1)
+    if (last[:size] < 0).any():
+        raise ValueError("a node that belongs to no element must be held, or be the master of other nodes")
+    leaves, inner = np.flatnonzero(children[:, 0] < 0), np.flatnonzero(children[:, 0] >= 0)
+    # Entry 2 i is the leaf of element i, and entry 2 i - 1 the front that is cut just before it.
+    marks = np.zeros(2 * len(equations), np.int64)
+    marks[::2] = np.repeat(leaves, span[leaves, 1] - span[leaves, 0])
+    marks[2 * span[children[inner, 0], 1] - 1] = inner
+    starts = np.argsort(first[:size])
+    ranges = np.column_stack([2 * first[starts], 2 * last[starts] + 1])
+    return np.maximum.reduceat(marks, ranges.ravel())[::2][np.argsort(starts)]
+
+
+def _slots(children: Integers, private: Flags) -> Integers:
+    """For each private front, twice its depth below the root of its branch, plus one if it is a second child."""
+    slots = np.zeros(len(children), np.int64)
+    for f in np.flatnonzero(private[children[:, 0]] & (children[:, 0] >= 0))[::-1]:
+        slots[children[f]] = slots[f] // 2 * 2 + np.array([2, 3])
+    return slots
+
+
 def _branches(span: Integers, children: Integers) -> Integers:
     """The largest subtrees that are small enough to be branches, as ranges of fronts."""
     elements = span[:, 1] - span[:, 0]
@@ -149,46 +160,3 @@ def _branches(span: Integers, children: Integers) -> Integers:
 
 def _offsets(sizes: Integers) -> Integers:
     return np.concatenate([[0], np.cumsum(sizes)])
-
-
-def _extent(groups: Integers, values: Integers, count: int) -> tuple[Integers, Integers]:
-    """The least and the greatest value in each group."""
-    least, greatest = np.full(count, values.max()), np.full(count, -1)
-    np.minimum.at(least, groups, values)
-    np.maximum.at(greatest, groups, values)
-    return least, greatest
-
-
-def _bisect(centres: Floats, elements: Integers) -> tuple[Integers, dict[tuple[int, int], int]]:
-    """Order the elements by halving all parts at once, and say where each range of that order is cut.
-
-    A part is cut across x, y or z, wherever the fewest nodes are shared for the balance obtained.
-    """
-    count = len(elements)
-    keys = np.round(centres / (np.ptp(centres, axis=0).max() or 1.0), 9)
-    place = np.arange(count)
-    order, bounds = place.copy(), np.array([0, count])
-    cuts: dict[tuple[int, int], int] = {}
-    while np.diff(bounds).max() > _LEAF_ELEMENTS:
-        part = np.repeat(np.arange(len(bounds) - 1), np.diff(bounds))
-        low, high = bounds[part], bounds[part + 1]
-        pairs, pair_of = np.unique(elements[order] * count + part[:, None], return_inverse=True)
-        shuffles, scores = [], []
-        for axis in range(3):
-            shuffle = np.lexsort((keys[order, (axis + 1) % 3], keys[order, axis], part))
-            first, last = _extent(pair_of.reshape(count, 9)[shuffle].ravel(), np.repeat(place, 9), len(pairs))
-            opened = np.bincount(first + 1, minlength=count + 1) - np.bincount(last + 1, minlength=count + 1)
-            balance = (place - low) * (high - place)
-            shuffles.append(shuffle)
-            scores.append(np.where(balance > 0, np.cumsum(opened)[:-1] / np.sqrt(balance.clip(1)), np.inf))
-        score, shuffled = np.array(scores), order[np.array(shuffles)]
-        added = []
-        for start, end in zip(bounds[:-1].tolist(), bounds[1:].tolist(), strict=True):
-            if end - start > _LEAF_ELEMENTS:
-                margin = (end - start) // 8
-                axis, at = divmod(int(score[:, start + margin : end - margin].argmin()), end - start - 2 * margin)
-                order[start:end] = shuffled[axis, start:end]
-                cuts[start, end] = start + margin + at
-                added.append(cuts[start, end])
-        bounds = np.union1d(bounds, added)
-    return order, cuts

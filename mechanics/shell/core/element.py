@@ -92,14 +92,20 @@ def of_each(values: Floats, batch: Batch) -> Lanes:
 
 
 @routine
+def gather_geometry(geometry: Geometry, batch: Batch, to_cartesian: Table, areas: Table, metrics: Table) -> None:
+    """What turns a batch's skew strains into weighted resultants."""
+    gather(to_cartesian, geometry.to_cartesian, batch, 0)
+    gather(areas, geometry.jacobian, batch, 0)
+    gather(metrics, geometry.shear_metric, batch, 0)
+
+
+@routine
 def _resultants(shells: Shells, batch: Batch, strains: Table, history: Floats, s: Table, out: Response) -> None:
     """The constitutive step: from assumed strains to the weighted resultants `s`, and the rest of the response."""
     E, nu, t, strength = shells.E, shells.nu, of_each(shells.thickness, batch), of_each(shells.strength, batch)
     T, areas, metrics, stresses = empty((3, 3)), empty((9,)), empty((9, 2, 2)), empty((9,))
     layers, moduli, Gt = empty((LAYERS, 4)), empty((6, 6)), t * E / (2 * (1 + nu))
-    gather(T, shells.geometry.to_cartesian, batch, 0)
-    gather(areas, shells.geometry.jacobian, batch, 0)
-    gather(metrics, shells.geometry.shear_metric, batch, 0)
+    gather_geometry(shells.geometry, batch, T, areas, metrics)
     for p in range(9):
         stretch = apply(T, (strains[0, p], strains[1, p], strains[2, p]))
         curvature = apply(T, (strains[3, p], strains[4, p], strains[5, p]))

@@ -9,7 +9,8 @@ from thinsweep.mechanics.arrays import Floats, Integers
 from thinsweep.mechanics.compiled import kernel, routine
 from thinsweep.mechanics.shell.core.blocks import ROWS
 from thinsweep.mechanics.shell.core.dissection import Dissection
-from thinsweep.mechanics.shell.core.lanes import LANES, lane, load, prefetch, store
+from thinsweep.mechanics.shell.core.lanes import LANES, lane
+from thinsweep.mechanics.shell.core.streaming import load, prefetch, store
 from thinsweep.mechanics.shell.core.tables import empty
 
 

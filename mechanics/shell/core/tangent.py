@@ -8,7 +8,15 @@ import numpy as np
 
 from thinsweep.mechanics.arrays import Floats, Integers
 from thinsweep.mechanics.compiled import kernel, routine
-from thinsweep.mechanics.shell.core.element import DRILL_FACTOR, SHEAR_FACTOR, Response, Shells, arm, of_each
+from thinsweep.mechanics.shell.core.element import (
+    DRILL_FACTOR,
+    SHEAR_FACTOR,
+    Response,
+    Shells,
+    arm,
+    gather_geometry,
+    of_each,
+)
 from thinsweep.mechanics.shell.core.geometry import WEIGHT
 from thinsweep.mechanics.shell.core.kinematics import (
     FIELDS,
@@ -53,9 +61,7 @@ def _moduli(shells: Shells, batch: Batch, response: Response, moduli: Table, oth
     moduli of shear and the one of drilling.
     """
     T, areas, metrics, cartesian = empty((3, 3)), empty((9,)), empty((9, 2, 2)), empty((6, 6))
-    gather(T, shells.geometry.to_cartesian, batch, 0)
-    gather(areas, shells.geometry.jacobian, batch, 0)
-    gather(metrics, shells.geometry.shear_metric, batch, 0)
+    gather_geometry(shells.geometry, batch, T, areas, metrics)
     t, coupled = of_each(shells.thickness, batch), False
     Gt = t * shells.E / (2 * (1 + shells.nu))
     for p in range(9):

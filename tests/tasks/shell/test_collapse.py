@@ -85,11 +85,13 @@ def test_a_run_from_any_checkpoint_repeats_the_undisturbed_one():
 def stall_above(monkeypatch, load, unless):
     arc_length, controlled = Stepper.advance, displacement_control.advance
 
-    def check(control, point):
+    def check(control, point, *_):
         if point.load > load and not unless(control):
             raise Stalled
 
-    monkeypatch.setattr(Stepper, "advance", lambda self, point: check(self.control, point) or arc_length(self, point))
+    monkeypatch.setattr(
+        Stepper, "advance", lambda self, *given: check(self.control, *given) or arc_length(self, *given)
+    )
     monkeypatch.setattr(displacement_control, "advance", lambda *given: check(*given[1:]) or controlled(*given))
 
 

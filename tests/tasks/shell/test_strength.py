@@ -49,11 +49,11 @@ def test_the_first_peak_is_kept_and_can_be_asked_for():
 def test_a_stall_after_a_fall_tries_every_remedy_and_gives_no_strength(monkeypatch):
     advance, tried = displacement_control.advance, set()
 
-    def stalling(structure, control, point):
+    def stalling(structure, control, point, ends):
         if point.load < 0.99 * point.highest:
             tried.add(control)
             raise Stalled
-        return advance(structure, control, point)
+        return advance(structure, control, point, ends)
 
     monkeypatch.setattr(displacement_control, "advance", stalling)
     with pytest.raises(thinsweep.RunError, match="even with every remedy"):
