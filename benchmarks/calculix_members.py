@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from calculix_runs import Result, deck_of, rounded, run
+from calculix_runs import Result, aimed, deck_of, rounded, run
 from member_draws import draw
 
 from thinsweep.results.export.deck import Dynamic
@@ -93,7 +93,10 @@ OUTLIERS = {
         ("Channel column", 2811, (44, 30, 20)),
     )
 }
-"""The same for random members that carry under half of the DSM's strength."""
+"""The same for random members that carry under half of the DSM's strength.
+
+They fail as their walls bend, so CalculiX gets two layers of bricks. One overrates a wall's plastic moment by 15%.
+"""
 
 DYNAMIC = Dynamic(duration=1.0, damping=1e4)
 
@@ -111,19 +114,19 @@ def stub_runs(name: str, compute: bool = True) -> Iterator[tuple[float, int, Res
             yield size, len(deck.model.elements), result
 
 
-def member_runs(name: str, compute: bool = True, layers: int = 1) -> Iterator[tuple[float, int, Result]]:
+def member_runs(name: str, compute: bool = True) -> Iterator[tuple[float, int, Result]]:
     """The same for the static runs of a member.
 
-    The first looks for the peak in steps of an eighth of the displacement at first yield. Each other run goes in two
-    increments to 60% of the displacement of the peak on the mesh before, and on in steps of 7% of it.
+    The first looks for the peak in steps of an eighth of the displacement at first yield. Each other run is aimed at
+    the peak on the mesh before.
     """
     parameters, sizes = (MEMBERS | LOADED | OUTLIERS)[name]
-    peak = None
+    peak, layers = None, 2 if name in OUTLIERS else 1
     for size in sizes:
         deck = deck_of(parameters | {"mesh": size})
         collapse = replace(deck.collapse, travel=8 * deck.collapse.travel, increments=64, layers=layers)
         if peak:
-            collapse = replace(collapse, travel=rounded(2 * peak), increments=22, approach=0.3)
+            collapse = aimed(collapse, rounded(2 * peak) / 2)
         result = run(replace(deck, collapse=collapse), compute=compute)
         if result is None:
             return

@@ -22,7 +22,7 @@ from thinsweep.tasks.shell.member import Member
 
 CACHE = Path(__file__).parents[1] / "runs/calculix"
 _ONE_THREAD = {"OMP_NUM_THREADS": "1"}
-_PLASTIC = ("fy", "material", "n", "fu", "imperfection")
+_PLASTIC = ("fy", "material", "n", "fu", "fu_ratio", "Et", "imperfection", "direction")
 _ENERGIES = ("internal energy", "kinetic energy", "work performed by the damping forces")
 
 
@@ -51,6 +51,11 @@ class Result:
 def rounded(value: float) -> float:
     """To two digits, so that round-off does not change a deck."""
     return float(f"{value:.2g}")
+
+
+def aimed(collapse: Collapse, peak: float) -> Collapse:
+    """Two increments go to 60% of the displacement `peak`, and the others are 7% of it, as far as twice it."""
+    return replace(collapse, travel=2 * peak, increments=22, approach=0.3)
 
 
 def deck_of(parameters: dict[str, object]) -> Deck:
@@ -95,8 +100,8 @@ def buckling_seconds(deck: Deck) -> float:
         return sum(os.times()[2:4]) - sum(before[2:4])
 
 
-def run_afresh(deck: Deck, earliest: float = 0.0) -> Result:
-    """As `run`, without the cache."""
+def run_afresh(deck: Deck, earliest: float = 0.0, snaps_after: float = np.inf) -> Result:
+    """As `run`, without the cache. Beyond the part `snaps_after`, it also ends at an attempt that does not converge."""
     text, collapse = deck_text(deck, "calculix"), deck.collapse
     scale = float(re.search(r"divided by (\S+)\.\n", text)[1])
     ramp = np.array(re.search(r"NAME=RAMP\n(.*)", text)[1].split(","), dtype=float).reshape(-1, 2).T
@@ -117,6 +122,9 @@ def run_afresh(deck: Deck, earliest: float = 0.0) -> Result:
                 seconds += [sum(process.cpu_times()[:2])] * (len(rows) - len(seconds))
                 late = loads[shares > earliest]
                 ended = ended or (len(late) > 1 and late[-1] < 0.998 * late.max())
+                if shares.max(initial=0.0) >= snaps_after:
+                    attempt = Path(folder, "deck.sta").read_text().splitlines()[-1].split()[2]
+                    ended = ended or attempt.endswith("U")
         finally:
             process.kill()
             process.wait()

@@ -21,15 +21,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from calculix import change, header, row
-from calculix_runs import buckling_seconds, run_afresh
+from calculix_runs import aimed, buckling_seconds, run_afresh
 from ordinary_members import members
 
 import thinsweep
 from thinsweep.inputs.parameters import with_defaults
+from thinsweep.mechanics.shell import model
 from thinsweep.orchestrator.graph.lookup import Lookup
 from thinsweep.orchestrator.graph.single_case import solve
-from thinsweep.results.export.case_files import buckling_deck, collapse_deck
-from thinsweep.tasks.actions import measure_of
+from thinsweep.results.export.case_files import Records, buckling_deck, collapse_deck, peak_travel
 
 STUDY = Path(__file__).parents[1] / "examples/cruvinel2021/campaign.toml"
 RACK_BEAMS = [("R0-75", 1, 2), ("R0-150", 0, 1), ("R32-120", 1, 5)]
@@ -59,10 +59,16 @@ def families() -> Iterator[tuple[str, dict[str, Any], list[float]]]:
         yield name, members()[name], np.geomspace(230, 550, 8).round().tolist()
 
 
-def ours(parameters: dict[str, Any]) -> Timed:
-    began = time.process_time()
-    values = solve("collapse", **parameters)["collapse"].values
-    return Timed(values.get("Mu") or values["Pu"], time.process_time() - began)
+def ours(parameters: dict[str, Any]) -> tuple[Timed, Records]:
+    """With the median time of three runs, since one is so short."""
+    times = []
+    for _ in range(3):
+        model._remembered_dissection.cache_clear()
+        began = time.process_time()
+        records = solve("collapse", **parameters)
+        times.append(time.process_time() - began)
+    values = records["collapse"].values
+    return Timed(values.get("Mu") or values["Pu"], float(np.median(times))), records
 
 
 def our_sweep(parameters: dict[str, Any], stresses: list[float]) -> float:
@@ -73,20 +79,19 @@ def our_sweep(parameters: dict[str, Any], stresses: list[float]) -> float:
         return float(thinsweep.run(campaign, out=Path(folder, "run"), workers=1, progress=False).cpu_time.sum())
 
 
-def theirs(parameters: dict[str, Any]) -> Timed:
-    """Two increments go to 60% of the displacement of our peak, and the others are 7% of it."""
-    case, records = with_defaults(parameters), solve("collapse", **parameters)
-    values, measure = records["collapse"].values, measure_of(case)
-    peak = values[f"{measure.displacement}_path"][np.argmax(values[f"{measure.symbol}_path"])]
+def theirs(parameters: dict[str, Any], records: Records) -> Timed:
+    """A static step cannot pass a snap, so one at our peak ends the run too."""
+    case = with_defaults(parameters)
     deck = collapse_deck("", case, records)
-    result = run_afresh(replace(deck, collapse=replace(deck.collapse, travel=2 * peak, increments=22, approach=0.3)))
+    result = run_afresh(replace(deck, collapse=aimed(deck.collapse, peak_travel(case, records))), snaps_after=0.45)
     buckling = buckling_seconds(buckling_deck("", case, records))
-    return Timed(result.strength, buckling + result.seconds[result.peak], buckling)
+    return Timed(result.loads.max(), buckling + result.seconds[result.peak], buckling)
 
 
 def compare(name: str, parameters: dict[str, Any], stresses: list[float]) -> tuple[float, float, float]:
     """Print a row. Returns the ratios on the default mesh, alone and in a sweep, and that at the same accuracy."""
-    mine = {mesh: ours(parameters | {"mesh": mesh}) for mesh in MESHES}
+    solved = {mesh: ours(parameters | {"mesh": mesh}) for mesh in MESHES}
+    mine = {mesh: timed for mesh, (timed, _) in solved.items()}
     best = mine["fine"].strength
 
     def first_accurate(runs: dict[str, Timed]) -> str | None:
@@ -95,7 +100,7 @@ def compare(name: str, parameters: dict[str, Any], stresses: list[float]) -> tup
     other: dict[str, Timed] = {}
     for mesh in MESHES:
         if mesh != "fine" or not first_accurate(other):
-            other[mesh] = theirs(parameters | {"mesh": mesh})
+            other[mesh] = theirs(parameters | {"mesh": mesh}, solved[mesh][1])
     slow, fast, reached = other["normal"], mine["normal"], first_accurate(other)
     alone = slow.seconds / fast.seconds
     swept = (slow.buckling + len(stresses) * (slow.seconds - slow.buckling)) / our_sweep(parameters, stresses)

@@ -8,7 +8,6 @@ from collections.abc import Callable
 
 import numpy as np
 
-from thinsweep.mechanics.shell.ending import DEEP_FALL
 from thinsweep.mechanics.shell.increments import Control, Point, Stalled, allowed_strain, hidden_peak, largest_strain
 from thinsweep.mechanics.shell.minimisation import Equilibrium, Minimiser
 from thinsweep.mechanics.shell.structure import Structure
@@ -19,6 +18,8 @@ _SMOOTH_PEAK = 5e-4
 """The same for a peak with no snap, which costs little to locate."""
 _LONGEST, _SNAP, _SHORTEST = 0.25, 0.04, 1e-4
 """Steps, as fractions of the displacement so far. A step of `_SNAP` is not shortened for what happens in a snap."""
+_DEEP_FALL = 0.3
+"""A snap that has shed this much of the load is followed no further than the goal of the run, such as a strain."""
 _LARGEST_ROTATION = 0.2
 """Of any node in the prediction of an increment, in radians."""
 
@@ -40,7 +41,7 @@ def advance(structure: Structure, control: Control, point: Point, ends: Callable
     growth = 2.0
 
     def enough(state: Equilibrium) -> bool:
-        return state.load < (1 - DEEP_FALL) * point.load and ends(_point(structure, point, state, step, step))
+        return state.load < (1 - _DEEP_FALL) * point.load and ends(_point(structure, point, state, step, step))
 
     while step > _SHORTEST * travel:
         # Between snaps the path is concave, so it stays under `ceiling`. If that is a new high, the increment must
@@ -87,6 +88,6 @@ def _point(structure: Structure, old: Point, found: Equilibrium, step: float, fo
         strain=strain,
         strain_rate=(strain - old.strain) / step,
         highest=max(old.highest, found.load),
-        switched=found.escaped,
+        switched=found.branched,
         controlled=True,
     )

@@ -22,8 +22,6 @@ LEAST_FALL = 0.001
 """A maximum is a peak once the load has fallen by this fraction."""
 CLEAR_FALL = 0.01
 """A peak with less fall than this is shallow."""
-DEEP_FALL = 0.3
-"""A snap that has shed this much of the load into a plastic mechanism need not be followed to its end."""
 STRAIN_LIMIT = 0.25
 """The theory is one of small strains, so no path goes further."""
 _MECHANISM = 0.2
@@ -127,18 +125,16 @@ class Goal:
         """A fall in the load is no evidence, since a member may snap and then carry much more.
 
         It has collapsed when the load is falling in a stable state, and either a plastic mechanism has formed or the
-        displacement is far beyond that of the peak. One that is slowly regaining load is given as far again. A deep
-        snap into a mechanism is collapse too.
+        displacement is far beyond that of the peak. One that is slowly regaining load is given as far again.
         """
         top, last = path[peak(path)], path[-1]
         if last[LOAD] >= (1 - LEAST_FALL) * top[LOAD]:
             return False
+        if last[RISING] or last[UNSTABLE]:
+            return bool(last[CONJUGATE] > _FAR**2 * top[CONJUGATE])
         rise = path[: peak(path) + 1]
         stored = trapezoid(rise[:, LOAD], rise[:, CONJUGATE]) - top[DISSIPATION]
         mechanism = last[DISSIPATION] - top[DISSIPATION] > _MECHANISM * stored
-        if last[RISING] or last[UNSTABLE]:
-            snapping = last[UNSTABLE] and last[LOAD] < (1 - DEEP_FALL) * top[LOAD]
-            return bool((mechanism and snapping) or last[CONJUGATE] > _FAR**2 * top[CONJUGATE])
         fallen = last[LOAD] < (1 - self.least_fall) * top[LOAD]
         if last[DISSIPATION] > top[DISSIPATION] and self.least_fall > CLEAR_FALL:
             return bool(mechanism and fallen)

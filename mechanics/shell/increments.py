@@ -129,7 +129,8 @@ class Stepper:
     def advance(self, point: Point, least: float = -np.inf) -> Point:
         """The next point of the path.
 
-        Raises `Stalled`, at once if an attempt fails that adds under the share `least` to the displacement.
+        Raises `Stalled`, at once if an attempt fails that adds little load, and under the share `least` to the
+        displacement.
         """
         scale = self._norm(point.tangent.astype(float))
         tangent = point.tangent.astype(float) / scale
@@ -148,7 +149,8 @@ class Stepper:
                 step *= 0.4
                 continue
             if found is None:
-                if point.conjugate > 0 and step * (self._load @ tangent[:-1]) < least * point.conjugate:
+                located = step * tangent[-1] < _BIFURCATION_TOLERANCE * point.highest
+                if located and point.conjugate > 0 and step * (self._load @ tangent[:-1]) < least * point.conjugate:
                     break
                 step *= 0.4
                 continue

@@ -16,6 +16,7 @@ import numpy as np
 
 from thinsweep.mechanics.arrays import Floats
 from thinsweep.mechanics.shell.core.element import Response
+from thinsweep.mechanics.shell.ending import CLEAR_FALL
 from thinsweep.mechanics.shell.structure import Structure
 
 _CONVERGED = 4e-8
@@ -39,8 +40,8 @@ class Equilibrium(NamedTuple):
     rate: Floats
     """The change of the unknowns, and then of the load factor, for a unit increase of the held displacement."""
     stable: bool
-    escaped: bool
-    """Whether a saddle point was left on the way, which shows a bifurcation."""
+    branched: bool
+    """Whether a saddle point was left before the load fell, which shows a bifurcation."""
 
 
 class Minimiser:
@@ -72,13 +73,13 @@ class Minimiser:
         self._factorise(pose, response)
         step = self._precondition(self._residual(force))
         self._move(structure.moved(pose, step * min(1.0, self._reach(step))))
-        escapes, settled, allowed, lowest = 0, False, patience, self._expected
+        escapes, settled, branched, allowed, lowest = 0, False, False, patience, self._expected
         while self._factorisations < allowed:
             converged = self._descend(settled)
             if converged and settled and (not self._shift or escapes == _ESCAPES):
                 rate = np.append(self._along, 1.0) / self._flexibility
                 load = self._load(self._response.force)
-                return Equilibrium(self._pose, self._response, load, rate, not self._shift, escapes > 0)
+                return Equilibrium(self._pose, self._response, load, rate, not self._shift, branched)
             passing = self._passing()
             load = self._load(self._response.force) if self._flexibility > 0 else passing.load + _FALL * self._expected
             if load < floor:
@@ -88,7 +89,7 @@ class Minimiser:
             if 0 < passing.load < lowest - _FALL * self._expected:
                 allowed, lowest = self._factorisations + patience, passing.load
             if converged and settled:
-                escapes += 1
+                escapes, branched = escapes + 1, branched or passing.load > (1 - CLEAR_FALL) * self._expected
                 self._escape(escapes)
                 settled = False
                 continue

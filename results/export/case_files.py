@@ -25,15 +25,19 @@ def buckling_deck(title: str, case: Case, records: Records) -> Deck:
     return Deck(title, model, Material(modulus_of(case), case["nu"]), records["buckling"].values["critical"] / 2)
 
 
+def peak_travel(case: Case, records: Records) -> float:
+    """The displacement on which the load does work, at the peak of our collapse analysis."""
+    values, measure = records["collapse"].values, measure_of(case)
+    return float(values[f"{measure.displacement}_path"][np.argmax(values[f"{measure.symbol}_path"])])
+
+
 def collapse_deck(title: str, case: Case, records: Records) -> Deck:
     """The nonlinear deck. It ends at 1.2 times the displacement at our peak, or else 10 times that at buckling."""
     member, critical = Member.of(case, records["mesh"]), records["buckling"].values["critical"]
     if name := steel.has_residual_stress(case):
         raise InputError(name, "a deck cannot hold residual stresses; export the case without them")
     if "collapse" in records:
-        values = records["collapse"].values
-        conjugate = values[f"{measure_of(case).displacement}_path"]
-        travel = _PAST_PEAK * conjugate[np.argmax(values[f"{measure_of(case).symbol}_path"])]
+        travel = _PAST_PEAK * peak_travel(case, records)
     else:
         travel = 10 * critical * member.model.load_vector @ member.elastic().linear_solution
     modes = _modes(records)

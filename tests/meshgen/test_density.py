@@ -75,3 +75,9 @@ def test_a_long_tube_buckles_within_a_percent_of_plate_theory():
     }
     stress = solved("buckling", **square, length=1000, load="compression", support="fixed")["Pcr"] / 600
     assert stress == pytest.approx(4 * np.pi**2 * 2e5 / 10.92 * 0.015**2, rel=0.01)
+
+
+def test_a_wall_that_buckles_before_it_yields_has_shorter_rows():
+    slender, compact = (Density.of(tube(4, 50 * np.sqrt(2), t), "normal") for t in (2.0, 2.5))
+    assert (slender.row, compact.row) == pytest.approx((20, 25))
+    assert slender.counts == compact.counts

@@ -122,3 +122,13 @@ def test_the_solver_agrees_with_dense_algebra(shift):
     assert structure.factor.negative == negative
     assert (negative > 10) == (shift > 0)
     np.testing.assert_allclose(K @ structure.factor.solve(loads), loads, atol=1e-6)
+
+
+@pytest.mark.parametrize("shape", ["channel", "i-section"])
+def test_the_work_of_a_factorisation_grows_about_as_the_length(shape):
+    """A band solver, whose front is one cross-section and one element, is exactly linear, and is the yardstick."""
+    for length in (600, 6000):
+        model = member(section(shape, web=120, flange=60, t=2), length, mesh=20.0)
+        tree, across = model.dissection, np.count_nonzero(model.nodes[:, 2] == 0)
+        widths = np.diff(tree.start).astype(float)
+        assert ((widths**3 - (widths - tree.pivots) ** 3) / 3).sum() < model.size * (6 * (across + 4)) ** 2

@@ -161,6 +161,16 @@ def test_a_slender_channel_is_cautioned_while_its_ends_may_warp(seed):
     assert ["sensitive to the ends" in doubts(each) for each in (free, held)] == [True, False]
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_long_slender_beam_that_fails_at_a_loaded_edge_is_cautioned(seed):
+    """Its ends hardly move, beside the shortening of its flange."""
+    web, t = np.random.default_rng(seed).uniform((110, 1.2), (150, 1.6))
+    beam = {"shape": "channel", "web": web, "flange": 0.55 * web, "t": t, "length": 10 * web, "fy": 350, "psi": -0.5}
+    free, held = (solved("collapse", **beam, support=each, mesh="coarse") for each in ("pinned", "end-plates"))
+    assert held["Mu"] > 1.5 * free["Mu"]
+    assert "sensitive to the ends" in doubts(free)
+
+
 def test_a_finer_mesh_lifts_the_caution_for_buckled_walls():
     assert "coarse mesh for buckled walls" not in doubts(solved("collapse", **HAT | {"mesh": 15}))
 
