@@ -125,9 +125,13 @@ def _load_or_compile(compile_kernel: Callable[[Any], Any], folder: Path, signatu
 
 
 def routine(function: Function) -> Function:
-    """Compile a function that only kernels call. It may not allocate, so its arrays need no reference counts."""
+    """Compile a function that only kernels call. It may not allocate, so its arrays need no reference counts.
+
+    It is always inlined. A kernel that was just compiled would otherwise call the routine's own code, and its
+    cached copy another that was optimised twice and rounds differently.
+    """
     options: dict[str, Any] = _OPTIONS | {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, numba.njit(**options)(function))
+    return cast(Function, numba.njit(forceinline=True, **options)(function))
 
 
 index = cast(Callable[[int], int], np.int64)

@@ -9,10 +9,7 @@ from thinsweep.tasks.strip import section
 
 
 def warm_up() -> None:
-    """Load a clamped plate of one element, which calls every kernel. Even imperfections need the strips' too.
-
-    No worker should be left to compile one: a kernel that was just compiled can round differently from its cached copy.
-    """
+    """Load a clamped plate of one element, which calls every kernel. Even imperfections need the strips' too."""
     section.warm_up()
     nodes = np.array([(x, y, 0.0) for y in range(3) for x in range(3)])
     model = ShellModel.free(nodes, np.arange(9)[None], 0.1)

@@ -1,12 +1,18 @@
 """The cache of compiled kernels, shared by the nodes of a cluster."""
 
 import os
+import re
 import subprocess
 import sys
 
+import numba
+import numpy as np
 from machinery_tools import PATIENCE
+from shell_tools import member
 
 from thinsweep.mechanics import compile_lock
+from thinsweep.mechanics.shapes import section
+from thinsweep.mechanics.shell.core import substitution
 
 KERNELS = """
 from thinsweep.mechanics.compiled import kernel
@@ -44,3 +50,12 @@ def test_the_lock_of_a_killed_compiler_is_broken(tmp_path, monkeypatch):
     with compile_lock.compile_lock(tmp_path):
         assert (tmp_path / "compiling").exists()
     assert not (tmp_path / "compiling").exists()
+
+
+def test_a_kernel_calls_no_routine_so_that_its_cached_copy_is_the_same_code():
+    fresh = numba.njit(substitution.substitute.py_func)
+    tree = member(section("channel", web=60, flange=40, t=2), 100, mesh=50.0).dissection
+    fronts, rows = np.zeros(0, np.int64), np.zeros((1, 1))
+    fresh(tree, fronts, np.zeros(1), np.zeros(1), rows, True)
+    (code,) = fresh.inspect_llvm().values()
+    assert set(re.findall(r"call .*@_ZN9thinsweep\w*?substitution\d+([a-z_]+)", code)) == {"substitute"}

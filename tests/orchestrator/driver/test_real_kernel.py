@@ -33,7 +33,7 @@ StoredExecution.checkpoint = counted
 
 def test_a_killed_collapse_run_continues_from_its_checkpoint(bench, monkeypatch):
     campaign = bench.write("campaign.toml", CAMPAIGN)
-    # In a worker too: this process may have more threads, or kernels that it compiled itself, which round differently.
+    # In a worker too: this process may have more threads, which round differently.
     undisturbed = thinsweep.run(campaign, out=bench.path / "undisturbed", workers=1, progress=False).load()
     bench.write("freezer.py", FREEZE)
     bench.rule("freeze")
