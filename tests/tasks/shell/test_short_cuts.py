@@ -17,10 +17,10 @@ def square_stub(seed):
 
 
 @pytest.mark.parametrize("seed", range(2))
-def test_a_deep_snap_is_followed_no_further_than_the_strain_limit(monkeypatch, seed):
-    short = solved("collapse", **square_stub(seed))
+def test_a_deep_snap_is_followed_no_further_than_a_limit_of_strain(monkeypatch, seed):
+    short = solved("collapse", **square_stub(seed), max_strain=0.05)
     monkeypatch.setattr(displacement_control, "_DEEP_FALL", 1.0)
-    whole = solved("collapse", **square_stub(seed))
+    whole = solved("collapse", **square_stub(seed), max_strain=0.05)
     assert (short["Pu"], short["ending"]) == (whole["Pu"], "peak")
     assert whole["P_last"] < short["P_last"] < 0.7 * short["Pu"]
 
