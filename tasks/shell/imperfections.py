@@ -25,6 +25,8 @@ SHAPES = (*MODES, "even-local", "even-distortional", "bow", "camber", "twist")
 
 _SIGNS = {"inward": 1, "outward": -1}
 _UNMEASURED = 0.1
+_LEAST_LOCAL, _MOST_GLOBAL = 0.8, 0.05
+"""Shares of a mode. Beyond them it also bows or distorts the member, and the sign of that matters."""
 _MANY_HALF_WAVES = 5
 """From this many on, reversing a local shape does little but shift its buckles along the member."""
 _TERM = re.compile(rf"(?:({'|'.join(SHAPES)}|typical|measured)\s*:?\s*)?(.*?)\s*(inward|outward)?", re.IGNORECASE)
@@ -224,7 +226,8 @@ def _part(term: Term, label: str, member: Member, modes: Mapping[str, Floats], s
     def many_local_waves() -> bool:
         if term.mode in MODES:
             kind = member.classifier.classify(shape)
-            return kind.name == "local" and kind.half_waves >= _MANY_HALF_WAVES
+            pure = kind.shares["local"] >= _LEAST_LOCAL and kind.shares["global"] <= _MOST_GLOBAL
+            return pure and kind.half_waves >= _MANY_HALF_WAVES
         return term.mode == "even-local" and half_waves >= _MANY_HALF_WAVES
 
     return _Part(term, label, lambda sign: sign * size * shape, many_local_waves)

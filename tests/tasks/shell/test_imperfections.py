@@ -181,6 +181,15 @@ def test_worst_reads_the_symmetry_of_a_stored_mode():
     np.testing.assert_array_equal(imperfections.offsets_of(member, modes), -0.25 * modes["critical"] + modes["second"])
 
 
+@pytest.mark.parametrize(("bow", "count"), [(0.0, 1), (0.1, 2), (0.3, 2)])
+def test_worst_keeps_both_signs_of_a_local_mode_that_also_bows_the_member(bow, count):
+    member, modes = built(CHANNEL | {"t": 0.6, "length": 900}, 0.1, "worst", buckled=True)
+    sine = np.outer(np.sin(np.pi * member.model.nodes[:, 2] / 900), [1, 0, 0])
+    blended = {"critical": modes["critical"] + bow * sine}
+    assert member.classifier.classify(blended["critical"]).name == "local"
+    assert len(imperfections.directions(member, blended)) == count
+
+
 def test_only_the_shell_models_named_modes_need_the_modes_stage():
     needed = [imperfections.names_a_kind(text) for text in ("typical", "Even-Local 1 + bow 1", 0.1, "bow 1 + Local 1")]
     assert needed == [False, False, False, True]
