@@ -1,4 +1,4 @@
-"""How CPU time and memory grow with the length of a member. Each length runs in a process of its own.
+"""How CPU time and memory grow with the length of a member. Each length runs three times in a process of its own.
 
 python benchmarks/length.py
 """
@@ -9,6 +9,7 @@ os.environ |= {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 import multiprocessing
 import resource
+import statistics
 import time
 
 import thinsweep
@@ -21,9 +22,12 @@ def measure(times: int, braced: bool) -> str:
     """Braces at the usual length make a long beam fail as a short one does, without twisting."""
     braces = {"brace_at": [i / times for i in range(1, times)]} if braced else {}
     thinsweep.solve("collapse", **BEAM, length=100, mesh="coarse")  # Loads the compiled kernels.
-    before, began = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, time.process_time()
-    found = thinsweep.solve("collapse", **BEAM, **braces, length=times * USUAL)
-    seconds = time.process_time() - began
+    before, runs = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, []
+    for _ in range(3):
+        began = time.process_time()
+        found = thinsweep.solve("collapse", **BEAM, **braces, length=times * USUAL)
+        runs.append(time.process_time() - began)
+    seconds = statistics.median(runs)
     megabytes = (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) / 1024
     elements, increments = int(found.elements), int(found.increments)
     return (
