@@ -10,11 +10,12 @@ from thinsweep.mechanics.beam_theory import global_buckling
 from thinsweep.mechanics.shell import ending
 from thinsweep.mechanics.shell.gauges import Gauges
 from thinsweep.mechanics.shell.path import Run
+from thinsweep.meshgen.openings import place
 from thinsweep.tasks.actions import unit_stress_load
 from thinsweep.tasks.contract import Arrays, Record
 from thinsweep.tasks.fire import modulus_of
 from thinsweep.tasks.section import properties_of
-from thinsweep.tasks.shell import imperfections, steel
+from thinsweep.tasks.shell import holes, imperfections, steel
 from thinsweep.tasks.shell.member import Member
 
 _GLOBAL_MATTERS = 0.25
@@ -111,6 +112,8 @@ def of_path(member: Member, run: Run, strength: ending.Strength, rest: Floats) -
         yield "after a snap"
     if _web_plate_yields(member, run):
         yield "yielding at a web plate"
+    if not member.actions.load.uniform and _sharp_hole_yields(member, run):
+        yield "sharp holes in shear"
     if top[ending.TWIST] > _MOST_TWIST:
         yield "large twist"
     moved = np.abs(Gauges(member.model).rigid_motion(rest, run.peak_pose)[0]).max()
@@ -125,3 +128,15 @@ def _web_plate_yields(member: Member, run: Run) -> bool:
     mesh = member.mesh
     z = mesh.nodes[mesh.elements, 2][run.point.history.any(axis=(1, 2, 3))] / mesh.length
     return any(end.joint == "web-plate" and np.isclose(z, at).any() for at, end in enumerate(member.actions.ends))
+
+
+def _sharp_hole_yields(member: Member, run: Run) -> bool:
+    """Whether the greatest plastic strain is beside a hole with corners, where it is singular."""
+    mesh, strains = member.mesh, run.point.history[..., 3].max(axis=(1, 2))
+    z = mesh.nodes[mesh.elements[strains.argmax()], 2]
+    placed = place(member.section, mesh.length, holes.patterns(member.case, mesh.length)).values()
+    return bool(strains.any()) and any(
+        np.abs(np.subtract.outer(z, each.z)).min() <= 1.01 * each.half_sizes[1]
+        for each in placed
+        if each.pattern.shape in ("rectangular", "hexagonal")
+    )

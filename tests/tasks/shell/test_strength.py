@@ -171,6 +171,26 @@ def test_a_long_slender_beam_that_fails_at_a_loaded_edge_is_cautioned(seed):
     assert "sensitive to the ends" in doubts(free)
 
 
+@pytest.mark.parametrize(
+    ("shape", "psi", "cautioned"),
+    [("rectangular", -1, True), ("hexagonal", -0.5, True), ("rectangular", 1, False), ("slotted", -1, False)],
+)
+def test_holes_with_corners_are_cautioned_in_shear(shape, psi, cautioned):
+    beam = {
+        "shape": "i-section",
+        "web": 200,
+        "flange": 120,
+        "t": 5,
+        "t_flange": 9,
+        "length": 600,
+        "fy": 300,
+        "psi": psi,
+    }
+    holes = {"holes": shape, "hole_length": 180, "hole_width": 130, "hole_count": 1}
+    found = solved("collapse", **beam, **holes, support="end-plates", mesh="coarse", max_strain=0.1)
+    assert ("sharp holes in shear" in doubts(found)) == cautioned
+
+
 def test_a_finer_mesh_lifts_the_caution_for_buckled_walls():
     assert "coarse mesh for buckled walls" not in doubts(solved("collapse", **HAT | {"mesh": 15}))
 
