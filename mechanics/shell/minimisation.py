@@ -50,7 +50,8 @@ class Minimiser:
     def __init__(self, structure: Structure, history: Floats, load: float) -> None:
         self._structure, self._history, self._f = structure, history, structure.model.load_vector
         self._scale = float(self._f @ structure.linear_solution) * load**2
-        self._expected, self._shift = load, 0.0
+        self._expected = load
+        self._shift = 0.0
         """The share of the geometric stiffness that is left out of the present factors."""
         self._factorisations = 0
 

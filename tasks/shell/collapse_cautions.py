@@ -133,9 +133,11 @@ def _web_plate_yields(member: Member, run: Run) -> bool:
 def _sharp_hole_yields(member: Member, run: Run) -> bool:
     """Whether the greatest plastic strain is beside a hole with corners, where it is singular."""
     mesh, strains = member.mesh, run.point.history[..., 3].max(axis=(1, 2))
+    if not strains.any():
+        return False
     z = mesh.nodes[mesh.elements[strains.argmax()], 2]
     placed = place(member.section, mesh.length, holes.patterns(member.case, mesh.length)).values()
-    return bool(strains.any()) and any(
+    return any(
         np.abs(np.subtract.outer(z, each.z)).min() <= 1.01 * each.half_sizes[1]
         for each in placed
         if each.pattern.shape in ("rectangular", "hexagonal")
